@@ -1,0 +1,1 @@
+"""Errors, files, options and progress for every layer. Private: import from `mosim`."""

@@ -1,0 +1,1 @@
+"""CMA-ES over whatever the active plugins declare. Private: import from `mosim`."""

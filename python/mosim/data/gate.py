@@ -1,0 +1,59 @@
+"""What is known at gate closure, 12:00 on the day before delivery. The rule lives here alone."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from mosim.data.market import Kind, Market
+
+# Values stamped before this offset from the delivery day's midnight, in clock time, are known.
+KNOWN_UNTIL: dict[Kind, pd.Timedelta] = {
+    "forecast": pd.Timedelta(days=1),
+    "plan": pd.Timedelta(days=1),
+    "auction": pd.Timedelta(0),
+    "actual": pd.Timedelta(days=-1, hours=11),
+    "closing": pd.Timedelta(days=-1),
+}
+
+FUELS = ("gas", "coal", "oil", "lignite", "nuclear", "biomass", "hydrogen", "co2")
+
+# The World Bank publishes in a month's first week, the IMF by its third.
+_PUBLICATION_DAY = {"world_bank": 7, "other": 21}
+
+
+def kind_of(market: Market, column: str) -> Kind:
+    """When a column becomes known. A name that says nothing gets the most cautious rule."""
+    if column in market.kinds:
+        return market.kinds[column]
+    if column.endswith("_forecast"):
+        return "forecast"
+    if column.endswith(("_installed", "_available")):
+        return "plan"
+    if column in market.days.columns or column.removesuffix("_price") in FUELS:
+        return "closing" if column in market.days.columns or "_price" in column else "actual"
+    return "auction" if column == "price" or column.endswith("_price") else "actual"
+
+
+def publication_days(months: pd.DatetimeIndex, publisher: str = "other") -> pd.DatetimeIndex:
+    """The day to stamp each month's mean with, so that it counts only once it is published."""
+    following = (months.to_period("M") + 1).to_timestamp()
+    return (following + pd.Timedelta(days=_PUBLICATION_DAY[publisher] - 1)).rename("date")
+
+
+def is_known(market: Market, column: str, day: pd.Timestamp) -> "pd.Series[bool]":
+    """Which rows of a column are known at the gate closure for the local delivery day."""
+    limit = day + KNOWN_UNTIL[kind_of(market, column)]
+    if column in market.days.columns:
+        return pd.Series(market.days.index + pd.Timedelta(days=1) <= limit, market.days.index)
+    clock = pd.DatetimeIndex(market.steps.index).tz_convert(market.timezone).tz_localize(None)
+    return pd.Series(clock + market.resolution <= limit, market.steps.index)
+
+
+def known_at(market: Market, day: pd.Timestamp) -> Market:
+    """The market as it stood at the gate closure for the local delivery day."""
+
+    def masked(frame: pd.DataFrame) -> pd.DataFrame:
+        columns = {name: frame[name].where(is_known(market, name, day)) for name in frame.columns}
+        return pd.DataFrame(columns, index=frame.index)
+
+    return replace(market, steps=masked(market.steps), days=masked(market.days))

@@ -1,0 +1,1 @@
+"""Back-tests, benchmark models and scores. Private: import from `mosim`."""

@@ -1,0 +1,1 @@
+"""Expressions, offers, the stack, parameters and hooks. Private: import from `mosim`."""

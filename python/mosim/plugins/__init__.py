@@ -1,0 +1,1 @@
+"""The built-in extensions, on the public API alone. Private: name them in a study."""

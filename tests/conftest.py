@@ -1,0 +1,25 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+_steady = {"deadline": None, "database": None, "suppress_health_check": [HealthCheck.too_slow]}
+settings.register_profile("quick", max_examples=60, derandomize=True, **_steady)
+settings.register_profile("thorough", max_examples=5000, **_steady)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("realdata") and not SHARED.is_dir():
+        if os.environ.get("CI"):
+            pytest.fail("../shared is missing, and CI must run the tests on real data")
+        pytest.skip("the real data is not in ../shared")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real data. Tests that use it carry the mark `realdata`."""
+    return SHARED
