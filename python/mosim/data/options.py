@@ -1,25 +1,88 @@
 """The `data` section of a study."""
 
-from pathlib import Path
-from typing import Literal
+import codecs
+from fnmatch import fnmatchcase
+from pathlib import Path, PurePath
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from mosim._common.options import Options
 from mosim.data.market import Kind
 
 
-class DataOptions(Options):
+def _timezone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f"'{name}' is not a time zone such as Europe/Berlin or UTC") from None
+    return name
+
+
+def _encoding(name: str) -> str:
+    try:
+        codecs.lookup(name)
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError(f"'{name}' is not an encoding such as utf-8 or cp1252") from None
+    return name
+
+
+def matches(name: str, pattern: str) -> bool:
+    """Whether a file's name, with or without its extension, is `pattern` or fits it."""
+    name, pattern = name.casefold(), pattern.casefold()
+    spellings = (name, PurePath(name).name, PurePath(name).stem)
+    return any(each == pattern or fnmatchcase(each, pattern) for each in spellings)
+
+
+class FileOptions(Options):
+    """How to read a file, where its content does not say."""
+
+    columns: dict[str, str | None] = Field(default_factory=dict)
+    """A file's headers with mosim's name for each. `time` or `date` marks the stamps, and null
+    leaves a column unread."""
+    units: dict[str, str] = Field(default_factory=dict)
+    """Columns with the unit that the file has them in, such as GW, MWh, ct/kWh or USD/t."""
+    clock: Annotated[str, AfterValidator(_timezone)] | None = None
+    """The time zone of times that name none, such as Europe/Berlin or UTC."""
+    stamps: Literal["start", "end"] = "start"
+    """Which end of its interval a time marks."""
+    date_order: Literal["day_first", "month_first"] | None = None
+    """How to read 01/02/2024, where no other date in the file settles it."""
+    decimal: Literal["point", "comma"] | None = None
+    """How to read 1.234 or 1,234, where no other number in the file settles it."""
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
+    """The encoding of a file that is neither UTF-8 nor marked, such as cp1250."""
+    sheet: str | None = None
+    """The sheet of a workbook to read. By default every sheet that has dates."""
+    monthly_means: bool | None = None
+    """Whether each row is a month's mean, which counts only once it has been published."""
+    duplicates: Literal["error", "first", "last"] = "error"
+    """Which row counts where one file gives two values for one step."""
+    damaged: Literal["error", "gap"] = "error"
+    """What a cell that is not a number does: stop the reading, or become a gap."""
+
+
+class DataOptions(FileOptions):
     """Where the market data is and how to read it."""
 
     path: Path | list[Path] | None = None
     """A data set, a folder of raw downloads, a file, or a list of them."""
-    timezone: str = "Europe/Berlin"
+    timezone: Annotated[str, AfterValidator(_timezone)] = "Europe/Berlin"
     """The market's time zone, which defines its days."""
     resolution: Literal["15min", "30min", "60min"] | None = None
     """The length of a step. By default the finest that `price` has."""
     exclude: list[str] = Field(default_factory=list)
     """Files to leave unread, as names or patterns such as `neighbour_*.csv`."""
+    files: dict[str, FileOptions] = Field(default_factory=dict)
+    """Reading settings for some files only, by name or pattern."""
+    prefer: list[str] = Field(default_factory=list)
+    """The files whose values count where files disagree, as names or patterns, the best first."""
+    zone: str | None = None
+    """The market's bidding zone, such as DE-LU. Exports of other zones become neighbours."""
+    usd_per_eur: float | None = Field(default=None, gt=0)
+    """One exchange rate for all prices in dollars, instead of a file of the ECB's rates."""
     constants: dict[str, float] = Field(default_factory=dict)
     """Inputs that are one number throughout. A constant replaces a column of the same name."""
     known: dict[str, Kind] = Field(default_factory=dict)
@@ -30,3 +93,13 @@ class DataOptions(Options):
     """What a longer gap does: stop the run, or leave its steps out of the loss and the scores."""
     stale_after_days: int = Field(default=7, ge=1)
     """A fuel or CO2 price older than this is named as stale."""
+
+    def for_file(self, name: str) -> FileOptions:
+        """The overall reading settings, overlaid with those of each pattern that fits a file."""
+        settings = {key: getattr(self, key) for key in FileOptions.model_fields}
+        for pattern, own in self.files.items():
+            if matches(name, pattern):
+                for key in own.model_dump(exclude_defaults=True):
+                    value = getattr(own, key)
+                    settings[key] = settings[key] | value if isinstance(value, dict) else value
+        return FileOptions.model_construct(**settings)

@@ -1,0 +1,7 @@
+"""What a reader is."""
+
+
+class Reader:
+    """Reads one kind of file."""
+
+    name: str
