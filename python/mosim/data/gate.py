@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from mosim.data.market import Kind, Market
 
@@ -29,8 +31,8 @@ def kind_of(market: Market, column: str) -> Kind:
         return "forecast"
     if column.endswith(("_installed", "_available")):
         return "plan"
-    if column in market.days.columns or column.removesuffix("_price") in FUELS:
-        return "closing" if column in market.days.columns or "_price" in column else "actual"
+    if column in market.days.columns or column in [f"{fuel}_price" for fuel in FUELS]:
+        return "closing"
     return "auction" if column == "price" or column.endswith("_price") else "actual"
 
 
@@ -38,6 +40,19 @@ def publication_days(months: pd.DatetimeIndex, publisher: str = "other") -> pd.D
     """The day to stamp each month's mean with, so that it counts only once it is published."""
     following = (months.to_period("M") + 1).to_timestamp()
     return (following + pd.Timedelta(days=_PUBLICATION_DAY[publisher] - 1)).rename("date")
+
+
+def first_known_lag(kind: Kind, resolution: pd.Timedelta) -> NDArray[np.int64]:
+    """For each clock time of the day, the fewest days back at which its value is known."""
+    day = pd.Timedelta(days=1)
+    ends = np.arange(1, day // resolution + 1) * (resolution / day)
+    return np.ceil(ends - KNOWN_UNTIL[kind] / day - 1e-9).astype(np.int64)
+
+
+def training_end(day: pd.Timestamp, hindsight: bool) -> pd.Timestamp:
+    """The first day that a fit for delivery on `day` may not learn from."""
+    kinds: tuple[Kind, ...] = ("auction", "actual", "closing") if hindsight else ("auction",)
+    return (day + min(KNOWN_UNTIL[kind] for kind in kinds)).floor("D")
 
 
 def is_known(market: Market, column: str, day: pd.Timestamp) -> "pd.Series[bool]":

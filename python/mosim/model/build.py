@@ -1,0 +1,132 @@
+"""Running extensions on a stack, in their stages, and compiling the result."""
+
+import typing
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from mosim._common.errors import MosimError, did_you_mean
+from mosim.model.compiled import Model, OfferNodes
+from mosim.model.expression import Expression
+from mosim.model.extension import Extension, Inputs, Stage
+from mosim.model.graph import Graph
+from mosim.model.parameters import ParameterOptions, Parameters
+from mosim.model.stack import Offer, Stack
+
+
+def build_model(
+    stack: Stack,
+    extensions: Sequence[Extension],
+    inputs: Inputs,
+    *,
+    changes: Mapping[str, ParameterOptions] | None = None,
+    physical: bool = True,
+    package_of: Callable[[type[Extension]], object] = lambda extension: extension.__module__,
+    strict: bool = True,
+) -> Model:
+    """Apply the extensions and compile. With `strict`, a change to no parameter is an error."""
+    parameters = Parameters(changes or {}, physical)
+    providers = {each.plugin_name: str(package_of(type(each))) for each in extensions}
+    authors: dict[str, list[str]] = {}
+    problems = []
+    for extension in sorted(extensions, key=_order):
+        name = parameters._author = extension.plugin_name
+        try:
+            changed = _transform(extension, replace(stack, _author=name), inputs, parameters)
+        except MosimError as error:
+            problems.append(f"plugin '{name}' ({providers[name]}): {error}")
+            continue
+        before = set(map(id, stack))
+        for offer in changed:
+            if id(offer) not in before:
+                authors.setdefault(offer.name, []).append(name)
+        stack = changed
+    if strict and not problems:
+        problems = [
+            f"parameters.{name}: no active plugin declares it. "
+            + did_you_mean(name, parameters._declared)
+            for name in changes or {}
+            if name not in parameters._declared
+        ]
+    if problems:
+        raise MosimError("\n".join(problems))
+    return replace(_compile(stack, parameters, inputs.index, authors), providers=providers)
+
+
+def _order(extension: Extension) -> tuple[int, str, str]:
+    return typing.get_args(Stage).index(extension.stage), extension.plugin_name, repr(extension)
+
+
+def _transform(extension: Extension, stack: Stack, inputs: Inputs, parameters: Parameters) -> Stack:
+    try:
+        changed = extension.transform(stack, inputs, parameters)
+    except MosimError:
+        raise
+    except Exception as error:
+        raise MosimError(
+            f"failed with {type(error).__name__}: {error}. Report it to the plugin's authors, "
+            "or leave the plugin out."
+        ) from error
+    if not isinstance(changed, Stack):
+        raise MosimError(f"transform returned {type(changed).__name__}. Return the stack.")
+    _require_data(changed, stack, parameters, inputs.index)
+    return changed
+
+
+def _require_data(
+    stack: Stack, before: Stack, parameters: Parameters, index: pd.DatetimeIndex
+) -> None:
+    """Catch a misaligned or empty series while its plugin can still be named."""
+    graph, old = Graph(index, list(parameters._declared)), set(map(id, before))
+    for offer in stack:
+        if id(offer) not in old:
+            for value in (offer.low, offer.high, offer.capacity):
+                graph.add(value)
+    for _, amount in stack._demands[len(before._demands) :]:
+        graph.add(amount)
+    for name, values in graph.columns.items():
+        if np.isnan(values).all():
+            raise MosimError(f"its input '{name}' is NaN in every step. Check the data it reads.")
+
+
+def _compile(
+    stack: Stack, parameters: Parameters, index: pd.DatetimeIndex, authors: dict[str, list[str]]
+) -> Model:
+    if not len(stack):
+        raise MosimError("technologies: there is no offer to clear. Add a technology.")
+    graph = Graph(index, list(parameters._declared))
+    offers = tuple(_nodes(offer, graph, authors.get(offer.name, [])) for offer in stack)
+    demand: Expression = sum((offer.capacity for offer in stack.select(kind="demand")), stack.demand)
+    demand_node = graph.add(demand)
+    demands = tuple((name, graph.add(amount)) for name, amount in stack._demands)
+    return Model(
+        index=index,
+        nodes=tuple(graph.nodes),
+        column_names=tuple(graph.columns),
+        columns=np.array(list(graph.columns.values())).reshape(len(graph.columns), len(index)),
+        parameters=tuple(parameters._declared.values()),
+        offers=offers,
+        demand=demand_node,
+        demands=demands,
+        floor=stack.floor,
+        cap=stack.cap,
+        calls=tuple(graph.calls),
+    )
+
+
+def _nodes(offer: Offer, graph: Graph, plugins: list[str]) -> OfferNodes:
+    plant, add = offer.plant, graph.add
+    return OfferNodes(
+        name=offer.name,
+        technology=offer.technology,
+        kind=offer.kind,
+        low=add(offer.low),
+        high=add(offer.high),
+        capacity=add(offer.capacity),
+        parts=tuple((p.label, add(p.low), add(p.high)) for p in (*offer._origin, *offer._changes)),
+        plugins=tuple(plugins),
+        emission_factor=plant.emission_factor if plant else 0.0,
+        efficiency=(add(plant.efficiency_high), add(plant.efficiency_low)) if plant else None,
+    )

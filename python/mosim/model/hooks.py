@@ -1,0 +1,36 @@
+"""The hooks that plugins implement."""
+
+from typing import TYPE_CHECKING
+
+import pluggy
+
+if TYPE_CHECKING:
+    from mosim.data.readers.base import Reader
+    from mosim.data.sources.base import Source
+    from mosim.model.extension import Extension
+    from mosim.model.forecaster import Forecaster
+
+PLUGIN_API = 1
+"""A plugin that sets `MOSIM_PLUGIN_API` above this is refused."""
+
+hookspec = pluggy.HookspecMarker("mosim")
+
+
+@hookspec
+def mosim_extensions() -> list[type["Extension"]]:  # type: ignore[empty-body]
+    """Extension classes, for a study's `plugins`."""
+
+
+@hookspec
+def mosim_forecasters() -> list[type["Forecaster"]]:  # type: ignore[empty-body]
+    """Forecasting model classes, for a study's `benchmarks`."""
+
+
+@hookspec
+def mosim_readers() -> list["Reader"]:  # type: ignore[empty-body]
+    """Readers of file formats."""
+
+
+@hookspec
+def mosim_sources() -> list["Source"]:  # type: ignore[empty-body]
+    """Services that `mosim data fetch` downloads from."""

@@ -1,0 +1,155 @@
+"""Finding plugins. One that is broken is remembered, and stops only those who ask for it."""
+
+import hashlib
+import sys
+import types
+import typing
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from importlib import metadata
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
+
+import pluggy
+
+from mosim._common.document import read_text
+from mosim._common.errors import MosimError, did_you_mean
+from mosim.model import hooks
+from mosim.model.extension import Extension, Named, Stage
+from mosim.model.forecaster import Forecaster
+
+if TYPE_CHECKING:
+    from mosim.data.readers.base import Reader
+    from mosim.data.sources.base import Source
+
+Item = TypeVar("Item", bound=Named)
+
+
+@dataclass(frozen=True)
+class Provider:
+    """A plugin module, and the package or file that it came from."""
+
+    plugin: str
+    package: str
+    version: str
+
+    def __str__(self) -> str:
+        return f"{self.package} {self.version}"
+
+
+class Catalogue(Generic[Item]):
+    """Classes by their name in a study."""
+
+    def __init__(self, noun: str, broken: dict[Provider, str]) -> None:
+        self._noun, self._broken = noun, broken
+        self.entries: dict[str, dict[type[Item], Provider]] = {}
+
+    def add(self, item: type[Item], provider: Provider) -> None:
+        self.entries.setdefault(item.plugin_name, {}).setdefault(item, provider)
+
+    def __getitem__(self, name: str) -> type[Item]:
+        found = self.entries.get(name, {})
+        if len(found) > 1:
+            packages = " and ".join(map(str, found.values()))
+            raise MosimError(f"the {self._noun} '{name}' comes from both {packages}. Remove one.")
+        if found:
+            return next(iter(found))
+        failures = [
+            f" The plugin '{provider.plugin}' of {provider} did not load: {cause}"
+            for provider, cause in self._broken.items()
+        ]
+        raise MosimError(
+            f"no {self._noun} '{name}' is installed. {did_you_mean(name, self.entries)} "
+            f"Or install the package that provides it.{''.join(failures)}"
+        )
+
+    def provider(self, item: type[Item]) -> Provider:
+        own = Provider(item.plugin_name, item.__module__, "(not installed)")
+        return self.entries.get(item.plugin_name, {}).get(item, own)
+
+
+class Registry:
+    """Everything that the plugins offer."""
+
+    def __init__(self) -> None:
+        self.broken: dict[Provider, str] = {}
+        self.extensions = Catalogue[Extension]("extension", self.broken)
+        self.forecasters = Catalogue[Forecaster]("model", self.broken)
+        self.readers: list[Reader] = []
+        self.sources: list[Source] = []
+
+    @classmethod
+    def discover(cls, files: Iterable[Path] = ()) -> Self:
+        """Load the entry-point group `mosim`, then local files that the caller vouches for."""
+        registry = cls()
+        for point in sorted(metadata.entry_points(group="mosim"), key=lambda each: each.name):
+            package = (point.dist.name, point.dist.version) if point.dist else (point.module, "")
+            registry._load(Provider(point.name, *package), point.load)
+        for path in files:
+            source = read_text(path)
+            digest = hashlib.sha256(source.encode()).hexdigest()[:12]
+            provider = Provider(path.stem, path.name, digest)
+            registry._load(provider, partial(_import_file, path, source, digest))
+            if provider in registry.broken:
+                raise MosimError(f"{path}: did not load: {registry.broken[provider]}")
+        return registry
+
+    def _load(self, provider: Provider, load: Callable[[], object]) -> None:
+        try:
+            self.register(load(), provider)
+        except MosimError as error:
+            self.broken[provider] = str(error)
+        except (Exception, SystemExit) as error:
+            self.broken[provider] = f"{type(error).__name__}: {error}. Repair or update it."
+
+    def register(self, plugin: object, provider: Provider) -> None:
+        """Add all that a plugin offers, or nothing."""
+        wanted = getattr(plugin, "MOSIM_PLUGIN_API", hooks.PLUGIN_API)
+        if wanted > hooks.PLUGIN_API:
+            raise MosimError(
+                f"it targets plugin API {wanted}, and this mosim has {hooks.PLUGIN_API}. "
+                "Upgrade mosim."
+            )
+        # A manager for each plugin, so that one plugin's failure stays its own.
+        manager = pluggy.PluginManager("mosim")
+        manager.add_hookspecs(hooks)
+        manager.register(plugin, provider.plugin)
+        manager.check_pending()
+
+        def offered(hook: str) -> list[Any]:
+            return [item for items in getattr(manager.hook, hook)() for item in items]
+
+        extensions, forecasters = offered("mosim_extensions"), offered("mosim_forecasters")
+        readers, sources = offered("mosim_readers"), offered("mosim_sources")
+        _require_classes(extensions, Extension)
+        _require_classes(forecasters, Forecaster)
+        for extension in extensions:
+            if extension.stage not in typing.get_args(Stage):
+                hint = did_you_mean(str(extension.stage), typing.get_args(Stage))
+                raise MosimError(f"there is no stage '{extension.stage}'. {hint}")
+        for extension in extensions:
+            self.extensions.add(extension, provider)
+        for forecaster in forecasters:
+            self.forecasters.add(forecaster, provider)
+        self.readers += readers
+        self.sources += sources
+
+
+def _require_classes(items: list[Any], base: type) -> None:
+    for item in items:
+        if not (isinstance(item, type) and issubclass(item, base)):
+            raise MosimError(f"its hook gave {item!r}. Return subclasses of mosim.{base.__name__}.")
+
+
+def _import_file(path: Path, source: str, digest: str) -> types.ModuleType:
+    name = f"mosim_local_{digest}"
+    if name not in sys.modules:
+        module = sys.modules[name] = types.ModuleType(name)
+        module.__file__ = str(path)
+        try:
+            exec(compile(source, str(path), "exec"), module.__dict__)
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]
