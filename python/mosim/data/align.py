@@ -21,7 +21,9 @@ _COARSE_RUN = 12
 
 def seconds(index: pd.Index) -> Integers:
     """Seconds since 1970: in UTC for times with a zone, on their own clock for others."""
-    return np.asarray(pd.DatetimeIndex(index).values.astype("datetime64[s]").astype(np.int64))
+    times = pd.DatetimeIndex(index)
+    naive = times if times.tz is None else times.tz_convert(None)
+    return np.asarray(naive.to_numpy().astype("datetime64[s]").astype(np.int64))
 
 
 @dataclass(frozen=True)

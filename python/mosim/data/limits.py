@@ -36,7 +36,7 @@ def read_bytes(path: Path) -> bytes:
     try:
         if not path.is_file():
             raise MosimError(f"{path}: not a regular file. Leave it out with data.exclude.")
-        _check_bytes(path.stat().st_size, MAX_FILE_BYTES, str(path))
+        check_bytes(path.stat().st_size, MAX_FILE_BYTES, str(path))
         return path.read_bytes()
     except OSError as error:
         raise MosimError(
@@ -71,7 +71,7 @@ def open_zip(content: bytes, origin: str) -> zipfile.ZipFile:
         )
     expanded = sum(member.file_size for member in members)
     limit = min(MAX_EXPANDED_BYTES, max(_ANY_EXPANSION_BYTES, MAX_EXPANSION * len(content)))
-    _check_bytes(expanded, limit, f"{origin}, unpacked")
+    check_bytes(expanded, limit, f"{origin}, unpacked")
     if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
         # Other methods are unpacked without regard to the size asked for.
         raise MosimError(f"{origin}: uses an unusual compression method. Unpack it first.")
@@ -98,7 +98,7 @@ def parse_xml(content: bytes, origin: str) -> Element:
     """An XML document's root. Entities, which can expand without bound, are refused."""
     from defusedxml import DefusedXmlException, ElementTree
 
-    _check_bytes(len(content), MAX_XML_BYTES, origin)
+    check_bytes(len(content), MAX_XML_BYTES, origin)
     try:
         root: Element = ElementTree.fromstring(content)
     except DefusedXmlException:
@@ -108,7 +108,7 @@ def parse_xml(content: bytes, origin: str) -> Element:
     return root
 
 
-def _check_bytes(size: int, limit: int, origin: str) -> None:
+def check_bytes(size: int, limit: int, origin: str) -> None:
     if size > limit:
         raise MosimError(
             f"{origin}: {size / MEGABYTE:,.0f} MB is past the limit of {limit / MEGABYTE:,.0f} MB. "

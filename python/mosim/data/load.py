@@ -1,56 +1,158 @@
-"""From paths and frames to a market."""
+"""From files and data frames to a market on one grid."""
 
-import hashlib
-import json
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from mosim.data import align
+from mosim._common.errors import MosimError
+from mosim.data import align, limits
 from mosim.data.market import Market, Origin
 from mosim.data.options import DataOptions, matches
+from mosim.data.readers import merge
 from mosim.data.readers.base import Reader
+from mosim.data.readers.build import spell
+from mosim.data.readers.files import Contents, Part, read_frames, read_paths
+from mosim.data.readers.header import snake_case
+from mosim.data.readers.settle import rank, settle
+
+Pieces = dict[str, list[merge.Piece]]
 
 
 def load_market(
     options: DataOptions, readers: Sequence[Reader], frames: Sequence[pd.DataFrame] = ()
 ) -> Market:
-    """Read tables in mosim's own layout and join them on one grid."""
-    paths = options.path if isinstance(options.path, list) else [options.path or Path()]
-    tables, origins, synthetic = list(frames), [], False
-    for path in [] if frames else paths:
-        if (path / "dataset.json").is_file():
-            synthetic = json.loads((path / "dataset.json").read_text()).get("synthetic", False)
-        for file in sorted(path.glob("*.csv")) if path.is_dir() else [path]:
-            if not any(matches(file.name, pattern) for pattern in options.exclude):
-                table = pd.read_csv(file, index_col=0).astype(float)
-                table.index = pd.to_datetime(table.index, format="ISO8601")
-                tables.append(table)
-                digest = hashlib.sha256(file.read_bytes()).hexdigest()
-                origins.append(Origin(file.name, digest, tuple(table.columns)))
-    timed = [table for table in tables if pd.DatetimeIndex(table.index).tz is not None]
-    dated = [table for table in tables if pd.DatetimeIndex(table.index).tz is None]
-    start, end = align.whole_days(
-        min(t.index[0] for t in timed), max(t.index[-1] for t in timed), options.timezone
-    )
-    stamps = [align.Stamps.of(t.index, int(start.timestamp()), "") for t in timed]
-    priced = [s for s, t in zip(stamps, timed, strict=True) if "price" in t] or stamps
-    step = pd.Timedelta(options.resolution or f"{min(s.finest for s in priced)}s")
-    grid = pd.date_range(start, end, freq=step, inclusive="left", name="time")
-    steps = {}
-    for stamp, table in zip(stamps, timed, strict=True):
-        for name in table.columns:
-            values = table[name].to_numpy()
-            present = ~np.isnan(values)
-            steps[name] = align.onto_grid(
-                stamp.starts[present], stamp.lengths(present), values[present],
-                step.seconds, len(grid), name,
-            )  # fmt: skip
-    empty = pd.DataFrame(index=pd.DatetimeIndex([]))
-    days = pd.concat(dated or [empty], axis=1, sort=True).rename_axis("date")
+    """Read `frames`, or else `options.path`, and join the tables. Gaps stay NaN."""
+    if len(frames):
+        contents = read_frames(frames, options)
+    elif options.path:
+        paths = options.path if isinstance(options.path, list) else [options.path]
+        contents = read_paths([Path(path).expanduser() for path in paths], options, readers)
+    else:
+        raise MosimError("There is no data to read. Set data.path to a folder or a file.")
+    timezone = options.timezone
+    if contents.timezone and "timezone" not in options.model_fields_set:
+        timezone = contents.timezone
+    elif contents.timezone not in (None, timezone):
+        contents.notes.append(
+            f"The data set is in {contents.timezone}, but data.timezone is {timezone}."
+        )
+    parts = settle(contents, options)
+    timed = [part for part in parts if part.table.frame.index.name == "time"]
+    period = _period(timed, timezone)
+    by_time, by_date = _pieces(parts, options, period[0])
+    step = _step(by_time, options)
+    steps = _steps(by_time, period, step, timed)
+    days = _days(by_date)
+    notes = [note for part in parts for note in part.table.notes] + contents.notes
+    notes += _idle_settings(options, contents, {*steps.columns, *days.columns})
     return Market(
-        pd.DataFrame(steps, grid), days, options.timezone, step, options.known, tuple(origins),
-        synthetic=synthetic,
-    )  # fmt: skip
+        steps=steps,
+        days=days,
+        timezone=timezone,
+        resolution=pd.Timedelta(seconds=step),
+        kinds=dict(options.known),
+        origins=_origins(parts),
+        warnings=tuple(dict.fromkeys(notes)),
+        synthetic=contents.synthetic,
+    )
+
+
+def _period(timed: Sequence[Part], timezone: str) -> tuple[pd.Timestamp, pd.Timestamp]:
+    """The whole days that have any value. Exports are often padded with empty rows."""
+    ends = [stamp for part in timed for stamp in _ends(part)]
+    if not ends:
+        return (pd.Timestamp(0, tz="UTC"),) * 2
+    return align.whole_days(min(ends), max(ends), timezone)
+
+
+def _ends(part: Part) -> list[pd.Timestamp]:
+    frame = part.table.frame
+    filled = frame.index[frame.notna().any(axis=1)]
+    return [filled[0], filled[-1]] if len(filled) else []
+
+
+def _pieces(
+    parts: Sequence[Part], options: DataOptions, start: pd.Timestamp
+) -> tuple[Pieces, Pieces]:
+    by_time: Pieces = {}
+    by_date: Pieces = {}
+    for part in parts:
+        frame, origin = part.table.frame, part.table.origin
+        timed = frame.index.name == "time"
+        stamps = align.Stamps.of(frame.index, int(start.timestamp()), origin) if timed else None
+        for name in frame.columns:
+            if frame[name].notna().any():
+                piece = merge.Piece(frame[name], origin, rank(part, options), stamps)
+                (by_time if timed else by_date).setdefault(name, []).append(piece)
+    for name in sorted(by_time.keys() & by_date.keys()):
+        one, other = (min(each[name], key=lambda p: p.rank) for each in (by_time, by_date))
+        if one.rank == other.rank:
+            raise merge.mixed_kinds(name, one, other)
+        del (by_date if one.rank < other.rank else by_time)[name]
+    return by_time, by_date
+
+
+def _step(by_time: Pieces, options: DataOptions) -> int:
+    if options.resolution:
+        return int(options.resolution.removesuffix("min")) * 60
+    pieces = by_time.get("price") or [piece for each in by_time.values() for piece in each]
+    finest = min(map(merge.finest_length, pieces), default=align.HOUR)
+    return next(step for step in align.STEPS if step >= finest)
+
+
+def _steps(
+    by_time: Pieces, period: tuple[pd.Timestamp, pd.Timestamp], step: int, timed: Sequence[Part]
+) -> pd.DataFrame:
+    start, end = period
+    count = -(-int(end.timestamp() - start.timestamp()) // step)
+    names = ", ".join(dict.fromkeys(part.name for part in timed))
+    limits.check_size(count, len(by_time), f"{names[:200]}, from {spell(start)} to {spell(end)}")
+    grid = pd.date_range(start, periods=count, freq=pd.Timedelta(seconds=step), name="time")
+    grid = grid.as_unit("ns")
+    values = np.empty((len(by_time), count))
+    for row, (name, pieces) in zip(values, by_time.items(), strict=True):
+        row[:] = merge.join_steps(name, pieces, grid, step)
+    return pd.DataFrame(values.T, index=grid, columns=list(by_time), copy=False)
+
+
+def _days(by_date: Pieces) -> pd.DataFrame:
+    columns = {name: merge.join_days(name, pieces) for name, pieces in by_date.items()}
+    days = pd.concat(columns, axis=1, sort=True) if columns else pd.DataFrame()
+    return days.set_axis(pd.DatetimeIndex(days.index, name="date").as_unit("ns"))
+
+
+def _origins(parts: Sequence[Part]) -> tuple[Origin, ...]:
+    columns: dict[tuple[str, str, str], dict[str, None]] = {}
+    for part in parts:
+        key = (part.name, part.sha256, part.table.terms)
+        columns.setdefault(key, {}).update(dict.fromkeys(part.table.frame.columns))
+    return tuple(
+        Origin(name, digest, tuple(names), terms)
+        for (name, digest, terms), names in columns.items()
+    )
+
+
+def _idle_settings(options: DataOptions, contents: Contents, columns: set[str]) -> list[str]:
+    """A setting that fits nothing is most likely misspelt."""
+    notes = [
+        f"data.{key}: no file fits '{pattern}'."
+        for key in ("exclude", "prefer", "files")
+        for pattern in getattr(options, key)
+        if not any(matches(name, pattern) for name in contents.names)
+    ]
+    names = columns | {"time", "date"}
+    for each in (options, *options.files.values()):
+        notes += [
+            f"data.columns: no file has values under the header '{theirs}'."
+            for theirs, ours in each.columns.items()
+            if ours and snake_case(ours) not in names
+        ]
+        headers = names | set(map(snake_case, {*each.columns, *options.columns}))
+        notes += [
+            f"data.units: there is no column '{name}'."
+            for name in each.units
+            if name == snake_case(name) and name not in headers
+        ]
+    return notes

@@ -94,12 +94,12 @@ class DataOptions(FileOptions):
     stale_after_days: int = Field(default=7, ge=1)
     """A fuel or CO2 price older than this is named as stale."""
 
-    def for_file(self, name: str) -> FileOptions:
-        """The overall reading settings, overlaid with those of each pattern that fits a file."""
+    def for_file(self, name: str) -> "DataOptions":
+        """These settings, overlaid with those of each pattern that fits a file."""
         settings = {key: getattr(self, key) for key in FileOptions.model_fields}
         for pattern, own in self.files.items():
             if matches(name, pattern):
                 for key in own.model_dump(exclude_defaults=True):
                     value = getattr(own, key)
                     settings[key] = settings[key] | value if isinstance(value, dict) else value
-        return FileOptions.model_construct(**settings)
+        return self.model_copy(update=settings)
