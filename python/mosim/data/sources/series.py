@@ -1,0 +1,89 @@
+"""Putting published series on a grid and adding them up, without making a gap a zero."""
+
+from collections.abc import Iterable, Mapping
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+Series: TypeAlias = "pd.Series[float]"
+
+QUARTER = pd.Timedelta(minutes=15)
+HOUR = pd.Timedelta(hours=1)
+GERMAN_NUCLEAR_EXIT = pd.Timestamp("2023-04-16")
+
+_OUT_OF_SERVICE = pd.Timedelta(days=28)
+
+
+def empty() -> Series:
+    return pd.Series(np.nan, pd.DatetimeIndex([], tz="UTC", name="time"))
+
+
+def numbers(values: Iterable[object]) -> list[float]:
+    """JSON values as floats. Null is a gap, and anything else but a finite number an error."""
+    result = []
+    for value in values:
+        if value is None:
+            result.append(np.nan)
+        elif isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e15:
+            result.append(float(value))
+        else:
+            raise ValueError(f"{str(value)[:30]!r} is not a number")
+    return result
+
+
+def joined(blocks: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Blocks in one frame. Where two hold a value for the same time, the later one wins."""
+    parts = [block for block in blocks if not block.empty]
+    if not parts:
+        return pd.DataFrame(index=empty().index)
+    return pd.concat(parts).groupby(level=0).last()
+
+
+def on_grid(frame: pd.DataFrame, resolution: pd.Timedelta, timezone: str) -> pd.DataFrame:
+    """Means over whole steps, from rows whose spacing may change from one local day to the next."""
+    rows = frame.tz_convert("UTC").groupby(level=0).last()
+    times = pd.DatetimeIndex(rows.index)
+    if rows.empty:
+        return rows
+    if (times != times.floor(QUARTER)).any():
+        raise ValueError("times must fall on whole quarter-hours")
+    # A day's rows last as long as its stamps allow, so that a missing quarter stays missing.
+    minutes = pd.Series(np.gcd(times.minute, 60), times.tz_convert(timezone).normalize())
+    lengths = minutes.groupby(level=0).transform("min").to_numpy() // 15
+    repeated = np.repeat(np.arange(len(rows)), lengths)
+    within = np.arange(len(repeated)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    quarters = rows.iloc[repeated].set_axis(times[repeated] + pd.to_timedelta(15 * within, "min"))
+    steps = quarters.groupby(pd.DatetimeIndex(quarters.index).floor(resolution))
+    return steps.mean().where(steps.count() == resolution // QUARTER).rename_axis("time")
+
+
+def by_technology(frame: pd.DataFrame, technologies: Mapping[str, str]) -> pd.DataFrame:
+    """Add up the columns of each technology. A gap in one part is a gap in the sum."""
+    totals: dict[str, Series] = {}
+    for technology in dict.fromkeys(technologies.values()):
+        parts = frame[[name for name in frame.columns if technologies.get(name) == technology]]
+        parts = parts.dropna(axis="columns", how="all")
+        if not parts.empty:
+            counted = pd.DataFrame({name: _in_service(parts[name]) for name in parts.columns})
+            total = counted.sum(axis="columns", skipna=False)
+            totals[technology] = total.where(parts.notna().any(axis="columns"))
+    return pd.DataFrame(totals, index=frame.index)
+
+
+def _in_service(part: Series) -> Series:
+    """A kind of plant that starts or stops being reported, by weeks, adds nothing outside that."""
+    times, reported = part.index, part.dropna().index
+    before = (times < reported[0]) & (reported[0] - times[0] >= _OUT_OF_SERVICE)
+    after = (times > reported[-1]) & (times[-1] - reported[-1] >= _OUT_OF_SERVICE)
+    return part.mask(before | after, 0.0)
+
+
+def with_german_nuclear_exit(installed: pd.DataFrame) -> pd.DataFrame:
+    """Yearly capacities miss that the last German reactors stopped in April 2023."""
+    if installed.empty:
+        return installed
+    days = installed.index.union([max(GERMAN_NUCLEAR_EXIT, installed.index[0])])
+    result = installed.reindex(days, method="ffill").rename_axis("date")
+    result.loc[result.index >= GERMAN_NUCLEAR_EXIT, "nuclear_installed"] = 0.0
+    return result
