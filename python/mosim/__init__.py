@@ -1,1 +1,84 @@
-"""mosim."""
+"""Forecast and explain day-ahead electricity prices with a data-driven merit order.
+
+The names in `__all__` are the public API. Every submodule but `mosim.testing` is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from mosim._api.commands import forecast, run, select, simulate
+    from mosim._api.result import Result, load
+    from mosim._api.starting import demo, init
+    from mosim._common.errors import MosimError
+    from mosim._common.marker import hookimpl
+    from mosim.data.readers.base import Reader
+    from mosim.data.sources.base import Source
+    from mosim.data.table import Table
+    from mosim.model.clearing import clear, clear_in_full
+    from mosim.model.expression import Expression, python_function, where
+    from mosim.model.extension import Extension, Inputs
+    from mosim.model.forecaster import Forecaster
+    from mosim.model.parameters import Parameters
+    from mosim.model.stack import Offer, Stack
+
+    __version__: str
+
+__all__ = [
+    "Expression",
+    "Extension",
+    "Forecaster",
+    "Inputs",
+    "MosimError",
+    "Offer",
+    "Parameters",
+    "Reader",
+    "Result",
+    "Source",
+    "Stack",
+    "Table",
+    "clear",
+    "clear_in_full",
+    "demo",
+    "forecast",
+    "hookimpl",
+    "init",
+    "load",
+    "python_function",
+    "run",
+    "select",
+    "simulate",
+    "where",
+]
+
+# Each is imported at first use, so that `mosim --help` does not wait for pandas.
+_HOMES = {
+    "_api.commands": "forecast run select simulate",
+    "_api.result": "Result load",
+    "_api.starting": "demo init",
+    "_common.errors": "MosimError",
+    "_common.marker": "hookimpl",
+    "data.readers.base": "Reader",
+    "data.sources.base": "Source",
+    "data.table": "Table",
+    "model.clearing": "clear clear_in_full",
+    "model.expression": "Expression python_function where",
+    "model.extension": "Extension Inputs",
+    "model.forecaster": "Forecaster",
+    "model.parameters": "Parameters",
+    "model.stack": "Offer Stack",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("mosim")
+        for module, names in _HOMES.items():
+            if name in names.split():
+                value = globals()[name] = getattr(import_module(f"mosim.{module}"), name)
+                return value
+        raise AttributeError(f"module 'mosim' has no attribute '{name}'")
+
+    def __dir__() -> list[str]:
+        return __all__

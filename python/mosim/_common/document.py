@@ -161,9 +161,26 @@ _Dumper.add_representer(
 )
 
 
-def dump_yaml(data: object) -> str:
+class _Block(dict[str, object]):
+    """A mapping to write with one key a line."""
+
+
+_Dumper.add_representer(
+    _Block,
+    lambda dumper, mapping: dumper.represent_mapping("tag:yaml.org,2002:map", mapping, False),
+)
+
+
+def dump_yaml(data: dict[str, Any]) -> str:
+    """YAML with the top two levels spread over lines, and the innermost ones inline."""
+    spread = {key: _Block(v) if isinstance(v, dict) and v else v for key, v in data.items()}
     return yaml.dump(
-        data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=99
+        _Block(spread),
+        Dumper=_Dumper,
+        sort_keys=False,
+        allow_unicode=True,
+        default_flow_style=None,
+        width=200,
     )
 
 

@@ -23,5 +23,5 @@ def missing_extra(extra: str, needed_for: str) -> MosimError:
     """The error for an optional dependency that is not installed."""
     return MosimError(
         f"{needed_for} needs the '{extra}' extra. "
-        f"Install it from mosim's folder with: pip install \".[{extra}]\""
+        f'Install it from mosim\'s folder with: pip install ".[{extra}]"'
     )

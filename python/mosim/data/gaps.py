@@ -46,7 +46,7 @@ class Gaps:
         days = self._clock.days
         if gate.kind_of(self._market, column) == "closing" and len(daily):
             stamps = daily.index.to_series()
-            grace = (stamps.diff().bfill(limit=1) >= _MONTHLY) * _MONTH
+            grace = (stamps.diff().bfill(limit=1) >= _MONTHLY).astype(int) * _MONTH
             due = (stamps + grace).reindex(days, method="ffill")
             self._ages[column] = (days.to_series() - due) / DAY
         return daily.reindex(days, method="ffill").to_numpy(float)

@@ -55,20 +55,27 @@ def training_end(day: pd.Timestamp, hindsight: bool) -> pd.Timestamp:
     return (day + min(KNOWN_UNTIL[kind] for kind in kinds)).floor("D")
 
 
-def is_known(market: Market, column: str, day: pd.Timestamp) -> "pd.Series[bool]":
-    """Which rows of a column are known at the gate closure for the local delivery day."""
-    limit = day + KNOWN_UNTIL[kind_of(market, column)]
-    if column in market.days.columns:
-        return pd.Series(market.days.index + pd.Timedelta(days=1) <= limit, market.days.index)
-    clock = pd.DatetimeIndex(market.steps.index).tz_convert(market.timezone).tz_localize(None)
-    return pd.Series(clock + market.resolution <= limit, market.steps.index)
+def known_rows(ends: pd.DatetimeIndex, kind: Kind, day: pd.Timestamp) -> int:
+    """How many of the rows that end at these clock times are known for delivery on `day`."""
+    return int(ends.searchsorted(day + KNOWN_UNTIL[kind], side="right"))
+
+
+def row_ends(market: Market, daily: bool) -> pd.DatetimeIndex:
+    """The clock time at which each row of the market's days, or of its steps, ends."""
+    if daily:
+        return pd.DatetimeIndex(market.days.index) + pd.Timedelta(days=1)
+    local = pd.DatetimeIndex(market.steps.index).tz_convert(market.timezone)
+    return local.tz_localize(None) + market.resolution
 
 
 def known_at(market: Market, day: pd.Timestamp) -> Market:
     """The market as it stood at the gate closure for the local delivery day."""
 
-    def masked(frame: pd.DataFrame) -> pd.DataFrame:
-        columns = {name: frame[name].where(is_known(market, name, day)) for name in frame.columns}
-        return pd.DataFrame(columns, index=frame.index)
+    def masked(frame: pd.DataFrame, ends: pd.DatetimeIndex) -> pd.DataFrame:
+        values = frame.to_numpy(float, copy=True)
+        for position, name in enumerate(frame.columns):
+            values[known_rows(ends, kind_of(market, name), day) :, position] = np.nan
+        return pd.DataFrame(values, frame.index, frame.columns)
 
-    return replace(market, steps=masked(market.steps), days=masked(market.days))
+    steps = masked(market.steps, row_ends(market, daily=False))
+    return replace(market, steps=steps, days=masked(market.days, row_ends(market, daily=True)))

@@ -37,6 +37,7 @@ class Known:
         self._market, self._options, self._hindsight = market, options, hindsight
         local = pd.DatetimeIndex(market.steps.index).tz_convert(market.timezone)
         self._clock = Clock(local, market.resolution)
+        self._ends = gate.row_ends(market, daily=False)
         self._gaps = Gaps(market, self._clock, options)
         self._needed_from = self._clock.days[0] if needed_from is None else needed_from
         self._notes: list[str] = []
@@ -124,6 +125,8 @@ class Known:
         A forecast column in the data takes precedence. Until three weeks of history exist,
         the latest known value stands in.
         """
+        if refit_days < 1 or window_days < 1:
+            raise MosimError("`refit_days` and `window_days` count days. Give 1 or more.")
         fallback = self.series(name)
         if self._hindsight or name in self._options.constants or _forecast_of(name) in self.columns:
             return fallback
@@ -142,7 +145,7 @@ class Known:
         self, values: Floats, name: str, table: Floats, day: pd.Timestamp, window: int, length: int
     ) -> None:
         clock = self._clock
-        target = self._market.steps[name].where(gate.is_known(self._market, name, day)).to_numpy()
+        target = self._observed(name, day)
         hours = clock.slot * 24 // clock.slots
         steps = np.arange(len(hours))
         past = steps[clock.span(day - window * DAY, day)]
@@ -154,6 +157,15 @@ class Known:
                 self.note(f"Until three weeks of history exist, '{name}' is its latest value.")
             else:
                 values[test] = predicted
+
+    def _observed(self, name: str, day: pd.Timestamp | None = None) -> Floats:
+        """A column as a target: unfilled, and with `day`, only as known for delivery on it."""
+        if name not in self._market.steps.columns:
+            return np.full(len(self.index), np.nan)
+        values = self._market.steps[name].to_numpy(float, copy=True)
+        if day is not None:
+            values[gate.known_rows(self._ends, gate.kind_of(self._market, name), day) :] = np.nan
+        return values
 
     def _values(self, name: str, fill_days: int) -> Floats:
         if name in self._options.constants:

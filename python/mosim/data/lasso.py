@@ -8,6 +8,8 @@ from mosim.data.clock import Floats
 
 MIN_ROWS = 21
 _MIN_COVERAGE = 0.9
+# As fractions of the smallest penalty that leaves every regressor out.
+_PENALTIES = np.geomspace(1, 0.003, 13)
 
 
 def lasso_predict(train: Floats, target: Floats, test: Floats) -> Floats | None:
@@ -15,8 +17,9 @@ def lasso_predict(train: Floats, target: Floats, test: Floats) -> Floats | None:
 
     A regressor is left out while it covers under 90% of the rows, as a new series does.
     """
+    from sklearn import config_context
     from sklearn.exceptions import ConvergenceWarning
-    from sklearn.linear_model import lars_path_gram
+    from sklearn.linear_model import lasso_path
 
     present = np.isfinite(train)
     rows = np.isfinite(target) & present.any(axis=1)
@@ -36,14 +39,23 @@ def lasso_predict(train: Floats, target: Floats, test: Floats) -> Floats | None:
     centre, scale = regressors.mean(axis=0), regressors.std(axis=0)
     scaled, response = (regressors - centre) / scale, (response - level) / size
     gram, moments = scaled.T @ scaled, scaled.T @ response
-    with warnings.catch_warnings():
-        # Weekday and season dummies are collinear by design; LARS drops one and says so.
+    with warnings.catch_warnings(), config_context(skip_parameter_validation=True):
+        # A penalty so small that the search stalls is one that the criterion rejects anyway.
         warnings.simplefilter("ignore", ConvergenceWarning)
-        _, _, path = lars_path_gram(
-            moments, gram, n_samples=count, method="lasso", max_iter=count // 2, alpha_min=1e-3
+        _, path, _ = lasso_path(
+            np.asfortranarray(scaled),
+            response,
+            alphas=_PENALTIES * max(np.abs(moments).max() / count, 1e-9),
+            precompute=gram,
+            Xy=moments,
+            check_input=False,
+            tol=1e-3,
         )
     squares = count - 2 * moments @ path + ((gram @ path) * path).sum(axis=0)
-    criterion = count * np.log(np.maximum(squares, 1e-9)) + np.log(count) * (path != 0).sum(axis=0)
+    freedom = (path != 0).sum(axis=0)
+    criterion = count * np.log(np.maximum(squares, 1e-9)) + np.log(count) * freedom
+    # With nearly as many terms as rows, a perfect fit would fool the criterion.
+    criterion[freedom > count / 2] = np.inf
     weights = path[:, np.argmin(criterion)]
     used = weights != 0
     chosen = ((test[:, columns] - centre) / scale)[:, used]

@@ -98,7 +98,9 @@ def _compile(
         raise MosimError("technologies: there is no offer to clear. Add a technology.")
     graph = Graph(index, list(parameters._declared))
     offers = tuple(_nodes(offer, graph, authors.get(offer.name, [])) for offer in stack)
-    demand: Expression = sum((offer.capacity for offer in stack.select(kind="demand")), stack.demand)
+    demand: Expression = sum(
+        (offer.capacity for offer in stack.select(kind="demand")), stack.demand
+    )
     demand_node = graph.add(demand)
     demands = tuple((name, graph.add(amount)) for name, amount in stack._demands)
     return Model(

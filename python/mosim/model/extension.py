@@ -30,6 +30,12 @@ class Inputs(Known):
         residual = self.series("load") - sum(self.series(name) for name in names if name in self)
         return residual.rename("residual_load")
 
+    def calendar(self) -> pd.DataFrame:
+        """Dummies for the seven weekdays and the four meteorological seasons."""
+        weekdays = {f"weekday_{day}": self.day.dayofweek == day for day in range(7)}
+        seasons = {f"season_{number}": self.day.month % 12 // 3 == number for number in range(4)}
+        return pd.DataFrame(weekdays | seasons, index=self.index, dtype=float)
+
     def neighbour_forecasts(self) -> pd.DataFrame:
         """The `<zone>_{load,solar,wind_onshore,wind_offshore}_forecast` columns of the data.
 

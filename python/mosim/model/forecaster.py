@@ -18,6 +18,9 @@ class Forecaster(Named):
     window_days: int = Field(default=365, ge=7, le=36600)
     """Days of history in each fit."""
 
+    def check_installed(self) -> None:
+        """Raise MosimError if a library that it needs is missing. Called before any work."""
+
     def features(self, inputs: Inputs) -> pd.DataFrame:
         """The regressors, one row for each step of `inputs.index`."""
         raise NotImplementedError(f"{type(self).__name__} must define features")

@@ -42,7 +42,9 @@ class Plant:
 
     def _parts(self) -> tuple[Part, ...]:
         costs = {"fuel": self.fuel_price, "co2": self.emission_factor * self.co2_price}
-        burnt = [Part(k, c / self.efficiency_high, c / self.efficiency_low) for k, c in costs.items()]
+        burnt = [
+            Part(k, c / self.efficiency_high, c / self.efficiency_low) for k, c in costs.items()
+        ]
         return (*burnt, Part("variable_cost", self.variable_cost, self.variable_cost))
 
 

@@ -1,0 +1,6 @@
+"""`python -m mosim`."""
+
+from mosim.cli.app import main
+
+if __name__ == "__main__":
+    main()

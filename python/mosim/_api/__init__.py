@@ -1,0 +1,1 @@
+"""The public calls, where the layers meet. Import them from `mosim`."""

@@ -1,0 +1,164 @@
+"""The commands that take a study, as Python calls."""
+
+import datetime
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from mosim._api.result import Result
+from mosim._common.files import exclusive
+from mosim.data.digest import Digests
+from mosim.data.market import Market
+from mosim.forecasting import checkpoint as checkpoints
+from mosim.forecasting.executor import Executor, open_executor
+from mosim.study import folder as folders
+from mosim.study.loading import Loaded, StudySource, load_study
+from mosim.study.morning import at_gate, delivery_day, forecast_day
+from mosim.study.record import Record
+from mosim.study.running import run_study
+from mosim.study.session import Session, read_market
+from mosim.study.simulating import simulate_study
+from mosim.study.storage import read_parameters
+
+Folder = str | os.PathLike[str] | None
+Data = pd.DataFrame | Sequence[pd.DataFrame] | None
+Overrides = Mapping[str, Any] | None
+
+
+def run(
+    study: StudySource,
+    *,
+    out: Folder = None,
+    data: Data = None,
+    overrides: Overrides = None,
+    scheduler: str | None = None,
+    allow_code: bool = False,
+) -> Result:
+    """Calibrate, forecast the test period and score.
+
+    `study` is a YAML file or a mapping of the same keys, and `overrides` changes it by dotted
+    key. `data` stands in for `data.path`. With `out`, the result and a checkpoint go there.
+    """
+    loaded, market = _open(study, data, overrides, allow_code)
+    return _execute(run_study, Session(loaded, market), out, scheduler)
+
+
+def forecast(
+    study: StudySource,
+    day: datetime.date | str | None = None,
+    *,
+    out: Folder = None,
+    state: Folder = None,
+    data: Data = None,
+    overrides: Overrides = None,
+    allow_code: bool = False,
+) -> Result:
+    """Forecast one delivery day: by default the day after the last price.
+
+    It goes on from the checkpoint in `out`, and from the one in the run folder `state`.
+    """
+    loaded, market = _open(study, data, overrides, allow_code)
+    wanted = delivery_day(market, day)
+
+    def work(session: Session, checkpoint: checkpoints.Checkpoint, executor: Executor) -> Record:
+        if state is not None:
+            checkpoint.read(Path(state) / checkpoints.FILE)
+        return forecast_day(session, wanted, checkpoint, executor)
+
+    return _execute(work, Session(loaded, at_gate(market, wanted)), out, None)
+
+
+def simulate(
+    study: StudySource,
+    parameters: "str | os.PathLike[str] | Mapping[str, float] | pd.Series[float] | None" = None,
+    *,
+    out: Folder = None,
+    data: Data = None,
+    overrides: Overrides = None,
+    scheduler: str | None = None,
+    allow_code: bool = False,
+) -> Result:
+    """Clear the market and the study's scenarios with given parameters. Needs no prices.
+
+    `parameters` is a parameter file, a run folder, or values by name.
+    """
+    loaded, market = _open(study, data, overrides, allow_code)
+    values = None
+    if isinstance(parameters, str | os.PathLike):
+        values = read_parameters(Path(parameters))
+    elif parameters is not None:
+        values = {str(name): float(value) for name, value in parameters.items()}
+    return _execute(
+        lambda session, _, executor: simulate_study(session, values, executor),
+        Session(loaded, market),
+        out,
+        scheduler,
+    )
+
+
+def select(
+    study: StudySource,
+    *,
+    every_combination: bool = False,
+    out: Folder = None,
+    data: Data = None,
+    overrides: Overrides = None,
+    scheduler: str | None = None,
+    allow_code: bool = False,
+) -> Result:
+    """Choose among extensions by forward selection, or by trying every combination."""
+    from mosim.study.selecting import select_study
+
+    loaded, market = _open(study, data, overrides, allow_code)
+    return _execute(
+        lambda *context: select_study(*context, every_combination=every_combination),
+        Session(loaded, market),
+        out,
+        scheduler,
+    )
+
+
+def _open(
+    study: StudySource, data: Data, overrides: Overrides, allow_code: bool
+) -> tuple[Loaded, Market]:
+    loaded = load_study(study, overrides, allow_code)
+    frames = [data] if isinstance(data, pd.DataFrame) else list(data or ())
+    return loaded, read_market(loaded, frames)
+
+
+def _execute(
+    work: Callable[[Session, checkpoints.Checkpoint, Executor], Record],
+    session: Session,
+    out: Folder,
+    scheduler: str | None,
+) -> Result:
+    folder = None if out is None else Path(out)
+    with ExitStack() as context:
+        if folder is not None:
+            path = session.study.data.path
+            folders.require_free(folder, path if isinstance(path, list) else [path] if path else [])
+            context.enter_context(exclusive(folder))
+        checkpoint = context.enter_context(_saving(session.market, folder))
+        workers = session.study.calibration.threads
+        executor = context.enter_context(closing(open_executor(scheduler, workers)))
+        # These matrices are small, and one thread gives the same bits on every machine size.
+        context.enter_context(threadpool_limits(1))
+        result = Result(work(session, checkpoint, executor))
+        if folder is not None:
+            checkpoint.save()
+            result._publish(folder)
+    return result
+
+
+@contextmanager
+def _saving(market: Market, folder: Path | None) -> Iterator[checkpoints.Checkpoint]:
+    checkpoint = checkpoints.Checkpoint(Digests(market), folder)
+    try:
+        yield checkpoint
+    finally:
+        checkpoint.save()

@@ -1,0 +1,70 @@
+"""The `mosim` command."""
+
+import logging
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+import mosim
+from mosim._common.errors import MosimError
+from mosim.cli import data, fetch, plugins, results, shared, studies
+
+# Plain help: drawing it with rich would double the time that it takes.
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (studies.demo, studies.init, studies.run, studies.forecast, studies.simulate):
+    app.command()(command)
+app.command()(studies.select)
+app.command()(results.explain)
+app.command()(results.report)
+
+data_app = typer.Typer(no_args_is_help=True, help="Get, convert and inspect inputs.")
+data_app.command()(fetch.fetch)
+data_app.command()(data.convert)
+data_app.command()(data.check)
+app.add_typer(data_app, name="data")
+app.add_typer(plugins.app, name="plugins")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        shared.echo(f"mosim {mosim.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Forecast and explain day-ahead electricity prices with a data-driven merit order."""
+
+
+class _Formatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        return shared.printable(prefix + record.getMessage())
+
+
+def main() -> None:
+    """A user's mistake exits with 2 and a message. Set MOSIM_TRACEBACK=1 to see its origin."""
+    handler = logging.StreamHandler()
+    handler.setFormatter(_Formatter())
+    logger = logging.getLogger("mosim")
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        app(prog_name="mosim")
+    except (MosimError, OSError) as error:
+        if os.environ.get("MOSIM_TRACEBACK"):
+            raise
+        typer.echo(shared.printable(f"error: {error}"), err=True)
+        sys.exit(2)

@@ -1,0 +1,24 @@
+"""The paper's naive forecast."""
+
+import pandas as pd
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from mosim.model.extension import Inputs
+from mosim.model.forecaster import Forecaster
+
+
+class Naive(Forecaster):
+    """The price a week before on Monday, Saturday and Sunday, and else the day before."""
+
+    refit_days: int = Field(default=3660, ge=1, le=3660)
+    """It learns nothing, so this changes nothing."""
+
+    def features(self, inputs: Inputs) -> pd.DataFrame:
+        weekly = inputs.day.dayofweek.isin([0, 5, 6])
+        return inputs.lagged("price", 7).where(weekly, inputs.lagged("price", 1)).to_frame()
+
+    def predict(
+        self, train: pd.DataFrame, price: "pd.Series[float]", test: pd.DataFrame, seed: int
+    ) -> ArrayLike:
+        return test["price"].to_numpy()

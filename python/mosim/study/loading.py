@@ -1,0 +1,184 @@
+"""From a YAML file or a mapping to a checked study, with all of its errors at once."""
+
+import copy
+import hashlib
+import os
+import sys
+import zoneinfo
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from mosim._common.document import Document, Place, read_document
+from mosim._common.errors import MosimError, did_you_mean
+from mosim._common.settings import apply_overrides, check
+from mosim.model.extension import Extension
+from mosim.model.fleet import PRESETS
+from mosim.model.forecaster import Forecaster
+from mosim.model.registry import Catalogue, Item, Registry
+from mosim.study.schema import Period, Study
+
+StudySource = str | os.PathLike[str] | Mapping[str, Any]
+
+_PATHS: tuple[Place, ...] = (("data", "path"), ("plugin_files",), ("own_forecasts",))
+_BUILT_IN_MODELS = ("classic", "hybrid", "merit_order")
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A valid study, with the plugins that it names."""
+
+    study: Study
+    document: Document
+    registry: Registry
+    extensions: tuple[Extension, ...]
+    benchmarks: tuple[Forecaster, ...]
+    partner: Forecaster | None
+    """The statistical model in the hybrid."""
+    optional: frozenset[str]
+    """Technologies that only a preset names. They are left out if the data lacks them."""
+
+
+def load_study(
+    source: StudySource, overrides: Mapping[str, Any] | None = None, allow_code: bool = False
+) -> Loaded:
+    """Paths in a file are relative to it; those in a mapping or override, to the working folder."""
+    if isinstance(source, Mapping):
+        document, folder, name = Document(copy.deepcopy(dict(source)), "study"), Path(), "study"
+    else:
+        document, folder, name = read_document(Path(source)), Path(source).parent, Path(source).stem
+    data = document.data
+    if not isinstance(data, dict):
+        raise MosimError(
+            f"{document.origin}: a study is a set of `key: value` pairs, and this is not. "
+            "`mosim init DIR` writes one to start from."
+        )
+    data.setdefault("name", name)
+    _resolve_paths(data, folder)
+    if isinstance(data.get("technologies"), str):
+        data["technologies"] = {"preset": data["technologies"]}
+    apply_overrides(document, copy.deepcopy(dict(overrides or {})))
+    _resolve_paths(data, Path())
+    if isinstance(data.get("benchmarks"), list) and "hybrid" in data["benchmarks"]:
+        data.setdefault("hybrid", True)
+
+    study = check(Study, data, document)
+    _check_periods(data, document)
+    _check_timezone(data, document)
+    registry = Registry.discover(_plugin_files(data, document, allow_code))
+    extensions = resolve_uses(data.get("plugins"), registry.extensions, document, ("plugins",))
+    wanted = data.get("benchmarks") if study is None else study.benchmarks
+    benchmarks = resolve_uses(wanted, registry.forecasters, document, ("benchmarks",))
+    names = [each.plugin_name for each in benchmarks]
+    for twice in sorted({each for each in names if names.count(each) > 1}):
+        document.complain(("benchmarks",), f"'{twice}' is listed twice. Keep one.")
+    partners = []
+    if study and study.hybrid and study.hybrid.model:
+        place = ("hybrid", "model")
+        partners = resolve_uses([study.hybrid.model], registry.forecasters, document, place)
+    document.raise_problems()
+    assert study is not None
+    fleet = data["technologies"]
+    fleet = {"preset": fleet} if isinstance(fleet, str) else fleet
+    optional = frozenset(PRESETS.get(fleet.get("preset"), {})) - set(fleet)
+    partner = partners[0] if partners else None
+    return Loaded(
+        study, document, registry, tuple(extensions), tuple(benchmarks), partner, optional
+    )
+
+
+def resolve_uses(
+    uses: object, catalogue: Catalogue[Item], document: Document, at: Place
+) -> list[Item]:
+    """Each `name` or `name: {options}` as an instance. Problems go to the document."""
+    found = []
+    listed = [uses] if isinstance(uses, str) else uses if isinstance(uses, list) else []
+    for position, use in enumerate(listed):
+        place = (*at, position)
+        if isinstance(use, dict) and len(use) != 1:
+            document.complain(place, "write `name: {option: value}`, with the options indented.")
+        elif isinstance(use, str | dict):
+            name, options = (use, None) if isinstance(use, str) else next(iter(use.items()))
+            if at == ("benchmarks",) and name in _BUILT_IN_MODELS:
+                if options:
+                    document.complain(place, f"'{name}' takes no options here. Remove them.")
+                continue
+            try:
+                item = catalogue[name]
+            except MosimError as error:
+                hint = " Did you mean 'classic'?" if name[:4] == "clas" else ""
+                document.complain(place, f"{error}{hint}")
+                continue
+            if isinstance(options, dict | None):
+                instance = check(item, options or {}, document, (*place, name))
+                found += [] if instance is None else [instance]
+    return found
+
+
+def _resolve_paths(data: dict[str, Any], folder: Path) -> None:
+    def resolved(path: object) -> object:
+        if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+            return path
+        return os.path.abspath(folder / os.path.expanduser(path))  # noqa: PTH100, PTH111
+
+    for *parents, key in _PATHS:
+        section: Any = data.get(str(parents[0])) if parents else data
+        if isinstance(section, dict) and key in section:
+            given = section[key]
+            section[key] = (
+                list(map(resolved, given)) if isinstance(given, list) else resolved(given)
+            )
+
+
+def _plugin_files(data: dict[str, Any], document: Document, allow_code: bool) -> list[Path]:
+    given = data.get("plugin_files") or []
+    files = [Path(p) for p in (given if isinstance(given, list) else [given]) if isinstance(p, str)]
+    if files and not allow_code:
+        document.complain(
+            ("plugin_files",),
+            f"the study asks to run the code in {', '.join(map(str, files))}. If you trust it, "
+            "pass --allow-code (in Python, allow_code=True).",
+        )
+        document.raise_problems()
+    return files
+
+
+def _check_periods(data: dict[str, Any], document: Document) -> None:
+    train, test = (check(Period, data.get(key), Document({}, "")) for key in ("train", "test"))
+    if train and test and train.end > test.start:
+        document.complain(
+            ("train", "end"),
+            f"training runs to {train.end}, past the start of the test on {test.start}. "
+            "End it there or earlier.",
+        )
+
+
+def _check_timezone(data: dict[str, Any], document: Document) -> None:
+    zone = data["data"].get("timezone") if isinstance(data.get("data"), dict) else None
+    if isinstance(zone, str) and not any("data.timezone" in each for each in document.problems):
+        try:
+            zoneinfo.ZoneInfo(zone)
+        except (LookupError, ValueError, OSError):
+            hint = did_you_mean(zone, zoneinfo.available_timezones())
+            document.complain(("data", "timezone"), f"'{zone}' is not a time zone. {hint}")
+
+
+def as_use(item: Extension | Forecaster) -> dict[str, Any]:
+    """An instance as a study would list it, with every option spelt out."""
+    return {item.plugin_name: plain(item)}
+
+
+def identity(item: Extension | Forecaster) -> str:
+    """Changes with a plugin's options and with its source, so an edit never meets stale fits."""
+    source = b""
+    with suppress(OSError, AttributeError, KeyError, TypeError):
+        source = Path(sys.modules[type(item).__module__].__file__ or "").read_bytes()
+    return f"{as_use(item)} {hashlib.sha256(source).hexdigest()}"
+
+
+def plain(options: BaseModel) -> dict[str, Any]:
+    return options.model_dump(mode="json")

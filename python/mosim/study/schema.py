@@ -1,0 +1,156 @@
+"""What a study may say."""
+
+import datetime
+import re
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import pandas as pd
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from mosim._common.errors import did_you_mean
+from mosim._common.options import Options
+from mosim.calibration.options import CalibrationOptions
+from mosim.data.options import DataOptions
+from mosim.forecasting.backtest import RefitOptions
+from mosim.forecasting.hybrid import HybridOptions
+from mosim.forecasting.quantiles import QuantileOptions
+from mosim.model.fleet import PRESETS, CapacityOptions, MarketOptions, Technology
+from mosim.model.parameters import ParameterOptions
+from mosim.study.scenario_options import Scenario, SimulationOptions
+from mosim.study.selection_options import SelectionOptions
+
+FORMAT = 1
+
+
+def _day(value: object) -> object:
+    if isinstance(value, datetime.date):
+        return value
+    parts = re.fullmatch(r"(\d{4})[-/](\d\d?)[-/](\d\d?)([ T]00:00(:00)?)?", str(value).strip())
+    try:
+        if parts and 1970 <= int(parts[1]) <= 2200:
+            return datetime.date(int(parts[1]), int(parts[2]), int(parts[3]))
+    except ValueError:
+        pass
+    raise ValueError(f"{str(value)[:40]!r} is not a day from 1970 to 2200. Write YYYY-MM-DD.")
+
+
+Day = Annotated[datetime.date, BeforeValidator(_day)]
+Use = str | dict[str, dict[str, Any] | None]
+"""A name, or `{name: {option: value}}`."""
+
+
+class Period(Options):
+    """A span of local days."""
+
+    start: Day
+    """The first day."""
+    end: Day
+    """The day after the last."""
+
+    @model_validator(mode="after")
+    def _forwards(self) -> Self:
+        if self.end <= self.start:
+            raise ValueError("`end` is excluded, so it must come after `start`. Move it.")
+        return self
+
+    @property
+    def days(self) -> pd.DatetimeIndex:
+        return pd.date_range(self.start, self.end, inclusive="left")
+
+
+class Study(Options):
+    """A study: the data, the model, and how to fit and test it."""
+
+    format: int = Field(default=FORMAT, ge=1)
+    """The version of this file's format."""
+    name: str | None = Field(default=None, coerce_numbers_to_str=True)
+    """The title in reports. By default the file's name."""
+    data: DataOptions = Field(default_factory=DataOptions)
+    """Where the market data is and how to read it."""
+    train: Period | None = None
+    """The days to learn from."""
+    test: Period | None = None
+    """The days to forecast and score, or to simulate."""
+    technologies: dict[str, Technology | None]
+    """A preset's name, or technologies by name. With `preset: NAME` among them the others change
+    that preset, and `null` removes one. Those of a preset that the data lacks are left out."""
+    market: MarketOptions = Field(default_factory=MarketOptions)
+    """The rules of the auction."""
+    capacity: CapacityOptions = Field(default_factory=CapacityOptions)
+    """Where the capacity of thermal technologies comes from."""
+    plugins: list[Use] = Field(default_factory=list)
+    """Extensions, each as a name or as `name: {option: value}`. Their order does not matter."""
+    plugin_files: list[Path] = Field(default_factory=list)
+    """Python files with further plugins. They run only with `--allow-code`."""
+    parameters: dict[str, ParameterOptions] = Field(default_factory=dict)
+    """Changes to parameters, by name."""
+    calibration: CalibrationOptions = Field(default_factory=CalibrationOptions)
+    """What a fit minimises, and how long it searches."""
+    refit: RefitOptions | None = None
+    """Refit as the test period goes; `true` takes the defaults. Without it there is one fit."""
+    hybrid: HybridOptions | None = None
+    """Add the model `hybrid`; `true` takes the defaults."""
+    quantiles: QuantileOptions | None = None
+    """Add percentiles of `hybrid`, or else of `merit_order`; `true` takes the defaults."""
+    benchmarks: list[Use] = Field(default_factory=lambda: list[Use](["naive", "classic"]))
+    """Models to compare with, each as a name or as `name: {option: value}`."""
+    own_forecasts: list[Path] = Field(default_factory=list)
+    """Tables of `time` and one column of prices for each further model to compare with."""
+    selection: SelectionOptions = Field(default_factory=SelectionOptions)
+    """How `mosim select` chooses among extensions."""
+    simulation: SimulationOptions = Field(default_factory=SimulationOptions)
+    """How `mosim simulate` clears the market."""
+    scenarios: dict[str, Scenario] = Field(default_factory=dict)
+    """What-if cases for `mosim simulate`, by name."""
+
+    @field_validator("format")
+    @classmethod
+    def _readable(cls, version: int) -> int:
+        if version > FORMAT:
+            raise ValueError(f"this release reads formats up to {FORMAT}. Upgrade mosim.")
+        return version
+
+    @field_validator("refit", "hybrid", "quantiles", mode="before")
+    @classmethod
+    def _switch(cls, value: object) -> object:
+        return ({} if value else None) if isinstance(value, bool) else value
+
+    @field_validator("plugins", "benchmarks", "plugin_files", "own_forecasts", mode="before")
+    @classmethod
+    def _listed(cls, value: object) -> object:
+        return [] if value is None else [value] if isinstance(value, str | Path) else value
+
+    @field_validator("technologies", mode="before")
+    @classmethod
+    def _expand_preset(cls, value: Any) -> Any:
+        given = {"preset": value} if isinstance(value, str) else value
+        if not isinstance(given, dict) or "preset" not in given:
+            return given
+        name = str(given["preset"])
+        if name not in PRESETS:
+            raise ValueError(f"there is no preset '{name}'. {did_you_mean(name, PRESETS)}")
+        fleet: dict[str, Any] = dict(PRESETS[name])
+        for key, change in given.items():
+            if key != "preset":
+                fleet[key] = fleet.get(key, {}) | change if isinstance(change, dict) else change
+        return fleet
+
+    @field_validator("parameters", mode="before")
+    @classmethod
+    def _flatten(cls, value: Any) -> Any:
+        return flatten_parameters(value) if isinstance(value, dict) else value
+
+
+def flatten_parameters(nested: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """`gas: {capacity_factor: 1}` as `gas.capacity_factor: {value: 1}`: how `--set` arrives."""
+    flat: dict[str, Any] = {}
+    for key, value in nested.items():
+        name = f"{prefix}{key}"
+        if not isinstance(value, dict):
+            flat[name] = value if isinstance(value, ParameterOptions) else {"value": value}
+        elif set(value) & set(ParameterOptions.model_fields) or "." in str(key):
+            flat[name] = value
+        else:
+            flat |= flatten_parameters(value, f"{name}.")
+    return flat

@@ -1,0 +1,248 @@
+"""A study with its data: the place where inputs and models are built."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mosim._common.errors import MosimError
+from mosim._common.progress import logger
+from mosim.calibration.fit import Problem, Window
+from mosim.data import gate
+from mosim.data.clock import DAY, local_days
+from mosim.data.load import load_market
+from mosim.data.market import Kind, Market
+from mosim.model.build import build_model
+from mosim.model.compiled import Model
+from mosim.model.extension import Extension, Inputs
+from mosim.model.fleet import Technology, classic_stack, has_capacity
+from mosim.model.stack import Stack
+from mosim.study.loading import Loaded, as_use, plain
+from mosim.study.schema import Period
+
+# Lags reach two weeks back, so the first days of any data lack inputs through nobody's fault.
+_LEAD_IN = 15 * DAY
+# Room for a plugin's own rolling means over an input forecast.
+_MARGIN = 14 * DAY
+
+
+def read_market(loaded: Loaded, frames: Sequence[pd.DataFrame] = ()) -> Market:
+    """The study's data, with whatever it uses as a fuel price known as closing prices are."""
+    study = loaded.study
+    if study.data.path is None and not frames:
+        place = loaded.document.locate(("data",))
+        raise MosimError(
+            f"{place}: data.path: the study names no data. Set it to a folder or file."
+        )
+    market = load_market(study.data, loaded.registry.readers, frames)
+    fuels = [study.market.co2_price]
+    for name, technology in study.technologies.items():
+        if technology and technology.efficiency:
+            fuels.append(technology.fuel_price or f"{name}_price")
+    kinds: dict[str, Kind] = {
+        name: "closing"
+        for name in fuels
+        if isinstance(name, str) and gate.kind_of(market, name) == "auction"
+    }
+    return replace(market, kinds=kinds | dict(market.kinds))
+
+
+class Session:
+    """Builds each set of inputs once, and collects what the user should be told."""
+
+    def __init__(self, loaded: Loaded, market: Market) -> None:
+        self.loaded, self.study, self.market = loaded, loaded.study, market
+        self.needed_from: pd.Timestamp | None = None
+        """Input forecasts are made from this day on. Set it before the first use of `inputs`."""
+        self.warnings: list[str] = []
+        self._inputs: dict[tuple[pd.Timestamp | None, bool], Inputs] = {}
+        for message in market.warnings:
+            self.warn(message)
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+            logger.warning("%s", message)
+
+    @cached_property
+    def data_days(self) -> pd.DatetimeIndex:
+        index = pd.DatetimeIndex(self.market.steps.index).tz_convert(self.market.timezone)
+        return local_days(index).unique()
+
+    def period(self, key: str, within_data: bool = True) -> Period:
+        """The study's `train` or `test`, which must be there."""
+        period: Period | None = getattr(self.study, key)
+        first, last = self.data_days[0], self.data_days[-1]
+        covers = f"The data covers {first:%Y-%m-%d} to {last:%Y-%m-%d}."
+        place = f"{self.loaded.document.locate((key,))}: {key}"
+        if period is None:
+            raise MosimError(
+                f"{place}: this command needs it, as {{start: DAY, end: DAY}}. {covers}"
+            )
+        if within_data and (period.days[0] < first or period.days[-1] > last):
+            raise MosimError(
+                f"{place}: {period.start} to {period.end} reaches beyond the data. {covers} "
+                "Change the dates, or extend the data."
+            )
+        return period
+
+    def inputs(self, hindsight: bool = False) -> Inputs:
+        """What was known at each gate closure, or with `hindsight` what then happened."""
+        return self.inputs_from(self.needed_from, hindsight)
+
+    def inputs_from(self, first: pd.Timestamp | None, hindsight: bool = False) -> Inputs:
+        """Inputs whose LASSO forecasts, the slow part, reach back to the day `first`."""
+        if (first, hindsight) not in self._inputs:
+            self._inputs[first, hindsight] = Inputs(
+                self.market,
+                self.study.data,
+                hindsight=hindsight,
+                needed_from=first and first - _MARGIN,
+            )
+        return self._inputs[first, hindsight]
+
+    @property
+    def training_inputs(self) -> Inputs:
+        return self.inputs(self.study.calibration.inputs == "actual")
+
+    @cached_property
+    def fleet(self) -> dict[str, Technology]:
+        fleet = {name: each for name, each in self.study.technologies.items() if each is not None}
+        probe = Inputs(self.market, self.study.data)
+        absent = [n for n in fleet if n in self.loaded.optional and not has_capacity(n, probe)]
+        if absent:
+            self.warn(f"The data has no capacity or generation of {', '.join(absent)}: left out.")
+        return {name: each for name, each in fleet.items() if name not in absent}
+
+    def classic_stack(self, inputs: Inputs, fleet: Mapping[str, Technology] | None = None) -> Stack:
+        study = self.study
+        return classic_stack(fleet or self.fleet, study.market, study.capacity, inputs)
+
+    def model(
+        self,
+        inputs: Inputs,
+        extensions: Sequence[Extension] | None = None,
+        stack: Stack | None = None,
+    ) -> Model:
+        """The study's model on these inputs, or one with other extensions or another stack."""
+        try:
+            model = build_model(
+                self.classic_stack(inputs) if stack is None else stack,
+                self.loaded.extensions if extensions is None else extensions,
+                inputs,
+                changes=self.study.parameters,
+                physical=self.study.calibration.bounds == "physical",
+                package_of=self.loaded.registry.extensions.provider,
+                strict=extensions is None and stack is None,
+            )
+        except MosimError as error:
+            raise MosimError(self._located(str(error))) from error.__cause__
+        if model.calls:
+            names = ", ".join(model.column_names[call[0]] for call in model.calls)
+            self.warn(f"A Python function ({names}) runs for each candidate, which is slower.")
+        return model
+
+    def _located(self, problems: str) -> str:
+        document, lines = self.loaded.document, []
+        listed = [use if isinstance(use, str) else next(iter(use)) for use in self.study.plugins]
+        for problem in problems.splitlines():
+            key = problem.partition(":")[0]
+            place: tuple[str | int, ...] = tuple(key.split(".", 1))
+            if key.startswith("plugin '") and key.split("'")[1] in listed:
+                place = ("plugins", listed.index(key.split("'")[1]))
+            lines.append(f"{document.locate(place)}: {problem}")
+        return lines[0] if len(lines) == 1 else "\n  ".join([f"{len(lines)} problems:", *lines])
+
+    def problem(self, model: Model, window: Window) -> Problem:
+        """The loss of a model that was built on `training_inputs`."""
+        return Problem(model, self.training_inputs, window, self.study.calibration)
+
+    def require_complete(
+        self, model: Model, inputs: Inputs, days: pd.DatetimeIndex, prices: bool = True
+    ) -> None:
+        """Apply the study's rule for long gaps to these days."""
+        if not len(days):
+            return
+        if prices and "price" not in self.market.steps.columns:
+            raise MosimError("the data has no 'price' column to learn from. Add day-ahead prices.")
+        steps = inputs._clock.span(days[0], days[-1] + DAY)
+        lacking = ~model.usable[steps]
+        if prices:
+            lacking |= np.isnan(inputs._values("price", 0)[steps])
+        lacking &= inputs.day[steps] >= self.data_days[0] + _LEAD_IN * int(prices)
+        if not lacking.any():
+            return
+        times = inputs.index[steps][lacking]
+        what = (
+            f"{len(times)} steps from {times[0]:%Y-%m-%d %H:%M} to {times[-1]:%Y-%m-%d %H:%M} "
+            f"lack an input: {self.causes(model, inputs, times)}."
+        )
+        if self.study.data.long_gaps == "error":
+            raise MosimError(
+                f"{what} Mend the data, raise data.max_gap_hours, or set data.long_gaps to skip "
+                "to leave these steps out."
+            )
+        self.warn(f"{what} They are left out of the loss and the scores.")
+
+    def causes(self, model: Model, inputs: Inputs, times: pd.DatetimeIndex) -> str:
+        """The gaps in the data that leave these steps without an input."""
+        first, last = local_days(times)[[0, -1]]
+        found = inputs._gaps.open_gaps(first - 2 * DAY, last + DAY)
+        rows = model.index.get_indexer(times)
+        broken = np.isnan(model.columns[:, rows]).any(axis=1)
+        names = [name for name, bad in zip(model.column_names, broken, strict=True) if bad]
+        shown = [gap for gap in found if gap.split("'")[1] in " ".join([*names, "price"])]
+        return "; ".join((shown or found)[:6]) or f"{', '.join(names)} cannot be computed there"
+
+    def audit(self, first: pd.Timestamp, last: pd.Timestamp) -> dict[str, int]:
+        """Warn of the choices made for the user, and count the steps filled in each column."""
+        filled: dict[str, int] = {}
+        for inputs in self._inputs.values():
+            for message in inputs._notes:
+                self.warn(message)
+            for name, days in inputs._gaps.stale(first, last).items():
+                self.warn(
+                    f"'{name}' was over {self.study.data.stale_after_days} days old for "
+                    f"{len(days)} delivery days from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}."
+                )
+            for name, count in inputs._gaps.filled(first, last).items():
+                filled[name] = max(count, filled.get(name, 0))
+        if filled:
+            names = ", ".join(list(filled)[:3]) + (", ..." if len(filled) > 3 else "")
+            self.warn(
+                f"{sum(filled.values())} missing values were filled from earlier ones ({names})."
+            )
+        return filled
+
+    def resolved(self) -> dict[str, Any]:
+        """The study with every default, preset and path spelt out."""
+        loaded, study = self.loaded, plain(self.study)
+        study["technologies"] = {
+            name: each.model_dump(mode="json", exclude_defaults=True)
+            for name, each in self.fleet.items()
+        }
+        study["plugins"] = [as_use(each) for each in loaded.extensions]
+        special = [use for use in self.study.benchmarks if use == "classic"]
+        study["benchmarks"] = [*special, *map(as_use, loaded.benchmarks)]
+        return study
+
+    def providers(self) -> list[dict[str, str]]:
+        """The package and version of each plugin in use."""
+        loaded, registry = self.loaded, self.loaded.registry
+        models = [*loaded.benchmarks, *([loaded.partner] if loaded.partner else [])]
+        found = {e.plugin_name: registry.extensions.provider(type(e)) for e in loaded.extensions}
+        found |= {m.plugin_name: registry.forecasters.provider(type(m)) for m in models}
+        return [{"name": n, "package": p.package, "version": p.version} for n, p in found.items()]
+
+    def fingerprint(self, *parts: object) -> str:
+        """Changes with the way that data is read, with mosim's version, and with `parts`."""
+        reading = plain(self.study.data) | {"path": None, "exclude": None}
+        kinds = dict(self.market.kinds)
+        text = json.dumps([metadata.version("mosim"), reading, kinds, *parts], default=str)
+        return hashlib.sha256(text.encode()).hexdigest()[:16]

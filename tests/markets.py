@@ -1,0 +1,48 @@
+"""Small synthetic markets and studies for tests."""
+
+import subprocess
+import sys
+
+import pandas as pd
+
+from mosim._common.document import dump_yaml
+from mosim.data.synthetic import synthetic_tables, write_synthetic
+
+PAPER_PLUGINS = [
+    *("efficiencies", "renewable_bids", "capacity_factors", "must_run"),
+    *("gas_split", "hydro", "net_import"),
+]
+
+
+def tables(resolution="60min"):
+    """Ten weeks that span the spring clock change, by file name."""
+    return synthetic_tables("2024-01-29", 70, resolution=resolution)
+
+
+def frames(resolution="60min") -> list[pd.DataFrame]:
+    return list(tables(resolution).values())
+
+
+def study(**changes):
+    """A quick study on `frames()`, as a mapping."""
+    return {
+        "train": {"start": "2024-02-15", "end": "2024-03-29"},
+        "test": {"start": "2024-03-29", "end": "2024-04-03"},
+        "technologies": "germany",
+        "plugins": ["efficiencies", "capacity_factors"],
+        "calibration": {"evaluations": 300},
+    } | changes
+
+
+def write_study(folder, data=None, **changes):
+    """Write the market and a study on it into `folder`, and give the study's path."""
+    write_synthetic(folder / "data", data or tables())
+    path = folder / "study.yaml"
+    path.write_text(dump_yaml(study(**{"data": {"path": "data"}} | changes)))
+    return path
+
+
+def command(*arguments, **options):
+    """Run the real command line."""
+    words = [sys.executable, "-m", "mosim", *map(str, arguments)]
+    return subprocess.run(words, capture_output=True, text=True, timeout=600, **options)
