@@ -11,3 +11,5 @@ pub mod graph;
 pub mod loss;
 pub mod operation;
 pub mod program;
+#[cfg(test)]
+mod tests;

@@ -30,7 +30,6 @@ macro_rules! operations {
             }
 
             /// One loop for each operation, so that the compiler can vectorise it.
-            #[inline(always)]
             pub fn apply_each(self, arguments: [&[f64]; 3], out: &mut [f64]) {
                 let [first, second, third] = arguments;
                 let lanes = out.iter_mut().zip(first).zip(second).zip(third);

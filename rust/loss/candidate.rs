@@ -1,12 +1,32 @@
 //! What is worked out once for each candidate, before any time step is cleared.
 
-use super::plan::{Plan, Term};
+use super::network::{MOST_SORTED, Network};
+use super::plan::{Offer, Plan, Term};
 use crate::clearing::Limits;
 
-/// The kernel takes values up to this size, whose products cannot overflow.
-pub const LARGEST: f64 = 1e100;
+/// The kernel takes values up to this size, whose products of three cannot overflow.
+pub const LARGEST: f64 = 1e80;
 /// The table of fixed bands is quadratic in their number, so further ones count as moving.
 const MOST_FIXED: usize = 24;
+
+/// How the price is found among the ends of the moving bands.
+pub enum Search {
+    Sorted(Box<Network>),
+    /// With the order in which to try the ends that bisection leaves.
+    Bisected(Vec<usize>),
+}
+
+impl Search {
+    fn new(bands: usize) -> Self {
+        if bands <= MOST_SORTED {
+            return Self::Sorted(Box::new(Network::new(bands)));
+        }
+        // Scrambled, since a tight cluster in merit order would need a trial for every end.
+        let mut order: Vec<usize> = (0..2 * bands).collect();
+        order.sort_unstable_by_key(|&end| (end as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15));
+        Self::Bisected(order)
+    }
+}
 
 /// Sorts the offers by how the kernel treats them.
 pub struct Layout {
@@ -15,7 +35,8 @@ pub struct Layout {
     /// The capacity row of each fixed offer.
     pub fixed_rows: Vec<usize>,
     /// The others, and all whose dispatch is scored.
-    pub moving: Vec<usize>,
+    pub moving: Vec<Offer>,
+    pub search: Search,
     /// Each group's offers, as places in `moving`.
     pub groups: Vec<Vec<usize>>,
     /// The rows that capacities are multiples of: those of data, and those computed.
@@ -50,8 +71,9 @@ impl Layout {
         Self {
             fixed_rows: fixed.iter().map(|&offer| row(offer)).collect(),
             groups: groups.iter().map(|group| group.iter().map(place).collect()).collect(),
+            search: Search::new(moving.len()),
             fixed,
-            moving,
+            moving: moving.iter().map(|&offer| plan.offers[offer].clone()).collect(),
             capacity_rows: [rows, computed],
             step_width,
             floor: limits.floor,
@@ -64,6 +86,8 @@ pub struct Candidate {
     pub coefficients: Vec<f64>,
     /// Minus infinity, the floor, the ends of the fixed bands, the cap and infinity, rising.
     pub levels: Vec<f64>,
+    /// One over the distance to the next level, rounded up so that no line falls short of it.
+    pub reciprocal_gaps: Vec<f64>,
     /// Levels by fixed offers: the multiple of its capacity row that each offers at each level.
     pub offered: Vec<f64>,
 }
@@ -102,6 +126,9 @@ impl Candidate {
                 _ => capacity * ((level - low) / (high - low)),
             }));
         }
-        Some(Self { coefficients, levels, offered })
+        let reciprocal =
+            |pair: &[f64]| (1.0 + 8.0 * f64::EPSILON) / (pair[1] - pair[0]).max(1e-100);
+        let reciprocal_gaps = levels.windows(2).map(reciprocal).collect();
+        Some(Self { coefficients, levels, reciprocal_gaps, offered })
     }
 }

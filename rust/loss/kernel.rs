@@ -5,17 +5,19 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use super::candidate::{Candidate, LARGEST};
+use super::build::{are_capacities, build};
+use super::candidate::Candidate;
 use super::lanes::{Arena, Lanes, Row};
 use super::objective::{Loss, Objective, TILE, Totals};
-use super::plan::{Instruction, ONES, Plan, Sum, Term};
-use super::search::{Band, Guess, Market, SLOPE, Solution, depth};
+use super::plan::ONES;
+use super::search::{Band, SLOPE, Solution, depth};
 
 /// One thread's memory.
 #[derive(Default)]
 pub struct Scratch {
     rows: Arena,
     bands: Arena,
+    ends: Arena,
     supplies: Arena,
     sums: Arena,
 }
@@ -41,6 +43,7 @@ impl WithSimd for Kernel<'_> {
         let rows = scratch.rows.rows::<S>(computed + objective.tile_rows() - plan.data_nodes.len());
         let (rows, observed) = rows.split_at_mut(computed);
         let bands = scratch.bands.rows::<S>(4 * layout.moving.len()).as_chunks_mut().0;
+        let ends = scratch.ends.rows::<S>(2 * layout.moving.len());
         let supplies =
             scratch.supplies.rows::<S>(2 * (4 + 2 * layout.fixed.len())).as_chunks_mut().0;
         // A sum for each place in a tile, so that every instruction set adds in the same order.
@@ -48,7 +51,7 @@ impl WithSimd for Kernel<'_> {
         sums.fill(Lanes::splat(simd, 0.0).1);
         let sums: &mut [[Row<S>; 2]] = sums.as_chunks_mut().0;
         let mut sound: Vec<bool> = candidates.iter().map(Option::is_some).collect();
-        let mut guess = Guess::new(bands.len());
+        let mut guess = 1;
         rows[ONES] = Lanes::splat(simd, 1.0).1;
 
         for tile in tiles {
@@ -66,99 +69,24 @@ impl WithSimd for Kernel<'_> {
                         sound[index] = false;
                         continue;
                     };
-                    let solution = market.clear(&mut guess, supplies);
-                    if index == 0 && candidates.len() >= 8 {
-                        guess.learn(bands, solution.price);
-                    }
+                    let solution = market.clear(ends, &mut guess, supplies);
                     score(objective, &solution, bands, observed, &mut sums[index * blocks + block]);
                 }
             }
         }
         let total = |sums: &[[Row<S>; 2]], part: usize| {
-            sums.iter().flat_map(|sum| bytemuck::cast_slice::<_, f64>(&sum[part])).sum()
+            let mut tile = [0.0; TILE];
+            for (values, sum) in tile.chunks_exact_mut(Lanes::<S>::COUNT).zip(sums) {
+                values.copy_from_slice(bytemuck::cast_slice(&sum[part]));
+            }
+            let quarters: [f64; 8] =
+                std::array::from_fn(|at| tile[at] + tile[at + 8] + tile[at + 16] + tile[at + 24]);
+            quarters.iter().sum()
         };
         (sums.chunks(blocks).zip(sound))
             .map(|(sums, sound)| sound.then(|| [total(sums, 0), total(sums, 1)]))
             .collect()
     }
-}
-
-#[derive(Clone, Copy)]
-struct Terms<'a, S> {
-    simd: S,
-    plan: &'a Plan,
-    coefficients: &'a [f64],
-}
-
-impl<S: Simd> Terms<'_, S> {
-    #[inline(always)]
-    fn one(self, term: Term, rows: &[Row<S>]) -> Lanes<S> {
-        Lanes(self.simd, rows[self.plan.rows[term]])
-            * Lanes::splat(self.simd, self.coefficients[term])
-    }
-
-    #[inline(always)]
-    fn sum(self, sum: &Sum, rows: &[Row<S>]) -> Lanes<S> {
-        let mut total = Lanes::splat(self.simd, self.coefficients[sum.start]);
-        for term in sum.start + 1..sum.end {
-            let coefficient = Lanes::splat(self.simd, self.coefficients[term]);
-            total = Lanes(self.simd, rows[self.plan.rows[term]]).mul_add(coefficient, total);
-        }
-        total
-    }
-}
-
-#[inline(always)]
-fn are_capacities<S: Simd>(simd: S, rows: &[Row<S>], which: &[usize]) -> bool {
-    let zero = Lanes::splat(simd, 0.0);
-    let (mut least, mut total) = (zero, zero);
-    for &row in which {
-        least = least.min(Lanes(simd, rows[row]));
-        total = total + Lanes(simd, rows[row]);
-    }
-    (zero.less_equal(least) & total.less(Lanes::splat(simd, LARGEST))).all()
-}
-
-/// Evaluates the plan. `None` if a value is not finite, is huge, or is a negative capacity.
-#[inline(always)]
-fn build<'a, S: Simd>(
-    simd: S,
-    objective: &'a Objective,
-    candidate: &'a Candidate,
-    rows: &'a mut [Row<S>],
-    bands: &'a mut [Band<S>],
-) -> Option<Market<'a, S>> {
-    let (plan, layout) = (&objective.program.plan, &objective.layout);
-    let terms = Terms { simd, plan, coefficients: &candidate.coefficients[..plan.rows.len()] };
-    for (row, instruction) in (plan.first_computed_row()..).zip(&plan.instructions) {
-        match instruction {
-            Instruction::Sum(sum) => rows[row] = terms.sum(sum, rows).1,
-            &Instruction::Apply(operation, [a, b, c]) => {
-                let (a, b) = (terms.one(a, rows), terms.one(b, rows));
-                let c = if operation.arity() == 3 { terms.one(c, rows) } else { b };
-                let out = bytemuck::cast_slice_mut(&mut rows[row]);
-                operation.apply_each([a.values(), b.values(), c.values()], out);
-            }
-        }
-    }
-    let demand = terms.sum(&plan.demand, rows);
-    let step_width = Lanes::splat(simd, layout.step_width);
-    let mut cheapest = Lanes::splat(simd, f64::INFINITY);
-    // Turns NaN or infinite if any end does, at the cost of one operation a band.
-    let mut witness = demand;
-    for (band, &offer) in bands.iter_mut().zip(&layout.moving) {
-        let offer = &plan.offers[offer];
-        let (a, b) = (terms.sum(&offer.ends[0], rows), terms.sum(&offer.ends[1], rows));
-        witness = a.mul_add(b, witness);
-        let high = a.max(b);
-        let low = a.min(b).min(high - step_width);
-        let width = (high - low).max(Lanes::splat(simd, layout.step_width / 2.0));
-        cheapest = cheapest.min(low);
-        *band = [low.1, high.1, width.1, (terms.one(offer.capacity, rows) / width).1];
-    }
-    let sound = witness.abs().less(Lanes::splat(simd, LARGEST)).all()
-        && are_capacities(simd, rows, &layout.capacity_rows[1]);
-    if sound { Some(Market { layout, candidate, rows, bands, cheapest, demand }) } else { None }
 }
 
 #[inline(always)]

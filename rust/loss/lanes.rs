@@ -7,13 +7,17 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Not, Sub};
 
 use pulp::Simd;
 
+use crate::operation::Operation;
+
 /// Independent registers a block, enough to hide the latency of a chain of multiply-adds.
 const REGISTERS: usize = 4;
 
 /// A block as it lies in memory.
 pub type Row<S> = [<S as Simd>::f64s; REGISTERS];
 
+/// Aligned so that values spilt to the stack do not straddle cache lines.
 #[derive(Clone, Copy)]
+#[repr(align(64))]
 pub struct Lanes<S: Simd>(pub S, pub Row<S>);
 
 #[derive(Clone, Copy)]
@@ -58,6 +62,7 @@ impl<S: Simd> Lanes<S> {
     // What `min` and `max` make of NaN differs between instruction sets.
     binary!(min min_f64s Lanes, max max_f64s Lanes);
     binary!(less less_than_f64s Mask, less_equal less_than_or_equal_f64s Mask);
+    binary!(equal equal_f64s Mask);
 
     #[inline(always)]
     pub fn splat(simd: S, value: f64) -> Self {
@@ -70,20 +75,27 @@ impl<S: Simd> Lanes<S> {
     }
 
     #[inline(always)]
-    pub fn values(&self) -> &[f64] {
-        bytemuck::cast_slice(&self.1)
-    }
-
-    #[inline(always)]
     pub fn abs(self) -> Self {
         Self(self.0, each!(self.0, abs_f64s, self))
     }
 
-    /// The sum over the lanes, in an order that depends on the instruction set.
+    /// The common operations in SIMD, with the same results as `Operation::apply`.
     #[inline(always)]
-    pub fn rough_sum(self) -> f64 {
-        let Self(simd, [a, b, c, d]) = self;
-        simd.reduce_sum_f64s(simd.add_f64s(simd.add_f64s(a, b), simd.add_f64s(c, d)))
+    pub fn apply(operation: Operation, a: Self, b: Self) -> Option<Self> {
+        let (zero, one) = (Self::splat(a.0, 0.0), Self::splat(a.0, 1.0));
+        Some(match operation {
+            Operation::Add => a + b,
+            Operation::Subtract => a - b,
+            Operation::Multiply => a * b,
+            Operation::Divide => a / b,
+            Operation::Minimum => (a.less(b) | !a.equal(a)).select(a, b),
+            Operation::Maximum => (b.less(a) | !a.equal(a)).select(a, b),
+            Operation::Negative => a * Self::splat(a.0, -1.0),
+            Operation::Absolute => a.abs(),
+            Operation::Less => a.less(b).select(one, zero),
+            Operation::LessEqual => a.less_equal(b).select(one, zero),
+            _ => return None,
+        })
     }
 
     /// Fused on every instruction set, so that all of them round alike.

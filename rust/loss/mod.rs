@@ -4,10 +4,12 @@
 //! works out the coefficients, and `kernel` and `search` do the rest in SIMD lanes. Numbers that
 //! the kernel cannot vouch for go to `exact`. This file shares the work among threads.
 
+mod build;
 mod candidate;
 mod exact;
 mod kernel;
 mod lanes;
+mod network;
 mod objective;
 pub(crate) mod plan;
 mod search;
@@ -26,7 +28,7 @@ use objective::{TILE, Totals};
 /// Candidates in flight at once, which bounds the memory.
 const BATCH: usize = 64;
 /// Tiles in one piece of work. It is fixed, so the order of summation ignores the thread count.
-const SEGMENT: usize = 4;
+const SEGMENT: usize = 8;
 /// Starting a thread costs about as much as clearing this many offers.
 const OFFERS_A_THREAD: usize = 100_000;
 

@@ -67,9 +67,12 @@ impl Objective {
         if dispatch_weight == 0.0 {
             groups.clear();
         }
-        // Steps with like prices clear in the same part of the stack, so their lanes share trials.
-        let mut order: Vec<usize> = (0..price.len()).filter(|&step| weights[step] > 0.0).collect();
-        order.sort_by(|&a, &b| price[a].total_cmp(&price[b]));
+        // Steps with like prices clear in the same part of the stack, so their lanes share levels.
+        let weighted = (0..price.len()).filter(|&step| weights[step] > 0.0);
+        let mut order: Vec<(i32, usize)> =
+            weighted.map(|step| (price[step] as i32, step)).collect();
+        order.sort_by_key(|&(price, _)| price);
+        let order: Vec<usize> = order.into_iter().map(|(_, step)| step).collect();
 
         let rows = program.plan.data_nodes.len() + 2 + 2 * groups.len();
         let mut packed = Vec::with_capacity(order.len().div_ceil(TILE) * rows);

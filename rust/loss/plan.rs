@@ -23,6 +23,7 @@ pub enum Instruction {
     Apply(Operation, [Term; 3]),
 }
 
+#[derive(Clone)]
 pub struct Offer {
     pub ends: [Sum; 2],
     pub capacity: Term,
