@@ -1,8 +1,10 @@
 """Running extensions on a stack, in their stages, and compiling the result."""
 
+import traceback
 import typing
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -30,13 +32,18 @@ def build_model(
     parameters = Parameters(changes or {}, physical)
     providers = {each.plugin_name: str(package_of(type(each))) for each in extensions}
     authors: dict[str, list[str]] = {}
-    problems = []
+    makers: dict[Expression, str] = {}
+    problems, cause = [], None
     for extension in sorted(extensions, key=_order):
         name = parameters._author = extension.plugin_name
+        label = f"plugin '{name}' ({providers[name]})"
         try:
             changed = _transform(extension, replace(stack, _author=name), inputs, parameters)
+            for series in _sound_series(changed, stack, parameters, inputs.index):
+                makers.setdefault(series, label)
         except MosimError as error:
-            problems.append(f"plugin '{name}' ({providers[name]}): {error}")
+            problems.append(f"{label}: {' '.join(str(error).splitlines())}")
+            cause = cause or error.__cause__
             continue
         before = set(map(id, stack))
         for offer in changed:
@@ -51,8 +58,9 @@ def build_model(
             if name not in parameters._declared
         ]
     if problems:
-        raise MosimError("\n".join(problems))
-    return replace(_compile(stack, parameters, inputs.index, authors), providers=providers)
+        raise MosimError("\n".join(problems)) from cause
+    graph = Graph(inputs.index, list(parameters._declared), makers)
+    return replace(_compile(stack, parameters, graph, authors), providers=providers)
 
 
 def _order(extension: Extension) -> tuple[int, str, str]:
@@ -60,25 +68,38 @@ def _order(extension: Extension) -> tuple[int, str, str]:
 
 
 def _transform(extension: Extension, stack: Stack, inputs: Inputs, parameters: Parameters) -> Stack:
+    before = _identities(stack)
     try:
         changed = extension.transform(stack, inputs, parameters)
     except MosimError:
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise MosimError(
-            f"failed with {type(error).__name__}: {error}. Report it to the plugin's authors, "
-            "or leave the plugin out."
+            f"failed{_place(error)} with {type(error).__name__}: {str(error).rstrip('.')}. "
+            "Report it to the plugin's authors, or leave the plugin out."
         ) from error
     if not isinstance(changed, Stack):
         raise MosimError(f"transform returned {type(changed).__name__}. Return the stack.")
-    _require_data(changed, stack, parameters, inputs.index)
+    if any(old is not new for old, new in zip(before, _identities(stack), strict=True)):
+        raise MosimError("it changed an offer in place. Use stack = stack.replace(name, ...).")
     return changed
 
 
-def _require_data(
+def _identities(stack: Stack) -> list[object]:
+    return [getattr(offer, field) for offer in stack for field in Offer.__slots__]
+
+
+def _place(error: BaseException) -> str:
+    """The last line that ran in the file of the plugin's `transform`."""
+    frames = traceback.extract_tb(error.__traceback__)[1:]
+    own = [frame for frame in frames if frame.filename == frames[0].filename]
+    return f" in {Path(own[-1].filename).name}, line {own[-1].lineno}," if own else ""
+
+
+def _sound_series(
     stack: Stack, before: Stack, parameters: Parameters, index: pd.DatetimeIndex
-) -> None:
-    """Catch a misaligned or empty series while its plugin can still be named."""
+) -> list[Expression]:
+    """The derived series in what a plugin changed, checked while it can still be named."""
     graph, old = Graph(index, list(parameters._declared)), set(map(id, before))
     for offer in stack:
         if id(offer) not in old:
@@ -89,14 +110,21 @@ def _require_data(
     for name, values in graph.columns.items():
         if np.isnan(values).all():
             raise MosimError(f"its input '{name}' is NaN in every step. Check the data it reads.")
+        # NaN may be a gap in the data, but no gap gives infinity.
+        if np.isinf(values).any():
+            raise MosimError(
+                f"its input '{name}' is infinite at {index[np.isinf(values)][0]:%Y-%m-%d %H:%M}, "
+                "as after a division by zero. Report it to the plugin's authors."
+            )
+    return graph.derived
 
 
 def _compile(
-    stack: Stack, parameters: Parameters, index: pd.DatetimeIndex, authors: dict[str, list[str]]
+    stack: Stack, parameters: Parameters, graph: Graph, authors: dict[str, list[str]]
 ) -> Model:
     if not len(stack):
         raise MosimError("technologies: there is no offer to clear. Add a technology.")
-    graph = Graph(index, list(parameters._declared))
+    index = graph._index
     offers = tuple(_nodes(offer, graph, authors.get(offer.name, [])) for offer in stack)
     demand: Expression = sum(
         (offer.capacity for offer in stack.select(kind="demand")), stack.demand

@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,9 @@ import pandas as pd
 from mosim._common.errors import MosimError
 
 Value: TypeAlias = "Expression | float | pd.Series[Any] | np.ndarray[Any, Any]"
+
+DERIVED = "derived"
+"""How the name of a series starts that a plugin computed."""
 
 _CORE_FUNCTIONS = frozenset(
     [
@@ -121,6 +124,14 @@ class Expression:
             return lift(values[0]).clip(*values[1:])
         raise _unsupported(f"numpy.{function.__name__}")
 
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            raise AttributeError(
+                f"an expression has no '{name}'. For pandas methods, start from "
+                "inputs.series(name) instead of inputs[name]"
+            )
+
     def __repr__(self) -> str:
         named = self._operation in ("constant", "parameter")
         return f"<Expression: {self._payload if named else self._operation}>"
@@ -145,7 +156,7 @@ def lift(value: Value) -> Expression:
         return Expression("constant", (), float(value))
     if isinstance(value, pd.Series | pd.Index | np.ndarray) and value.ndim == 1:
         name = getattr(value, "name", None)
-        return column(value, f"derived from {name}" if name else "derived")
+        return column(value, f"{DERIVED} from {name}" if name else f"{DERIVED} series")
     raise MosimError(
         f"{type(value).__name__} {str(value)[:40]!r} is not a number, an expression or a Series. "
         "Read a column with inputs[name]."

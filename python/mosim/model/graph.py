@@ -1,13 +1,13 @@
 """Flattening expressions into the list of nodes that the core reads."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from mosim._common.errors import MosimError
 from mosim.data.clock import Floats
-from mosim.model.expression import Expression
+from mosim.model.expression import DERIVED, Expression
 
 Node = tuple[str, tuple[int, ...], float]
 Call = tuple[int, Callable[..., Any], tuple[int, ...]]
@@ -19,11 +19,18 @@ _IDENTITY = {"add": 0.0, "subtract": 0.0, "multiply": 1.0, "divide": 1.0}
 class Graph:
     """Collects expressions. Equal ones share a node, and so are computed once."""
 
-    def __init__(self, index: pd.DatetimeIndex, parameters: Sequence[str]) -> None:
+    def __init__(
+        self,
+        index: pd.DatetimeIndex,
+        parameters: Sequence[str],
+        makers: Mapping[Expression, str] | None = None,
+    ) -> None:
+        """`makers` has the plugin behind each derived series, which its column is named after."""
         self.nodes: list[Node] = []
         self.columns: dict[str, Floats] = {}
         self.calls: list[Call] = []
-        self._index = index
+        self.derived: list[Expression] = []
+        self._index, self._makers = index, makers or {}
         self._parameters = {name: position for position, name in enumerate(parameters)}
         self._numbers: dict[Node, int] = {}
         self._seen: dict[int, tuple[int, Expression]] = {}
@@ -54,9 +61,16 @@ class Graph:
         if operation == "constant":
             node = (operation, (), payload)
         elif operation == "parameter":
+            if payload not in self._parameters:
+                raise MosimError(
+                    f"the parameter '{payload}' is left over from an earlier call. "
+                    "Declare it in each call of transform."
+                )
             node = (operation, (), self._parameters[payload])
         elif operation == "column":
-            node = (operation, (), self._column(*payload))
+            if payload[0].startswith(DERIVED):
+                self.derived.append(expression)
+            node = (operation, (), self._column(self._makers.get(expression), *payload))
         elif operation == "function":
             name = getattr(payload, "__name__", "function")
             position = self._new_column(name, pd.Series(0.0, self._index).to_numpy())
@@ -67,7 +81,7 @@ class Graph:
             self.nodes.append(node)
         return self._numbers[node]
 
-    def _column(self, name: str, values: Floats, index: pd.Index | None) -> int:
+    def _column(self, maker: str | None, name: str, values: Floats, index: pd.Index | None) -> int:
         if len(values) != len(self._index) or not (index is None or index.equals(self._index)):
             raise MosimError(
                 f"the series '{name}' has {len(values)} values that are not on the "
@@ -75,7 +89,7 @@ class Graph:
             )
         key = (name, values.tobytes())
         if key not in self._contents:
-            self._contents[key] = self._new_column(name, values)
+            self._contents[key] = self._new_column(f"{name} by {maker}" if maker else name, values)
         return self._contents[key]
 
     def _new_column(self, name: str, values: Floats) -> int:

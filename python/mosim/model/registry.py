@@ -9,21 +9,21 @@ from dataclasses import dataclass
 from functools import partial
 from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 import pluggy
 
 from mosim._common.document import read_text
 from mosim._common.errors import MosimError, did_you_mean
+from mosim.data.readers.base import Reader
+from mosim.data.sources.base import Source
 from mosim.model import hooks
 from mosim.model.extension import Extension, Named, Stage
 from mosim.model.forecaster import Forecaster
 
-if TYPE_CHECKING:
-    from mosim.data.readers.base import Reader
-    from mosim.data.sources.base import Source
-
 Item = TypeVar("Item", bound=Named)
+
+_RESULT_COLUMNS = ("time", "price", "merit_order", "classic", "hybrid")
 
 
 @dataclass(frozen=True)
@@ -53,8 +53,15 @@ class Catalogue(Generic[Item]):
         if len(found) > 1:
             packages = " and ".join(map(str, found.values()))
             raise MosimError(f"the {self._noun} '{name}' comes from both {packages}. Remove one.")
-        if found:
-            return next(iter(found))
+        for item, provider in found.items():
+            try:
+                item.model_rebuild()
+            except Exception as error:
+                raise MosimError(
+                    f"the options of the {self._noun} '{name}' ({provider}) are faulty: "
+                    f"{str(error).splitlines()[0]} Repair or update it."
+                ) from error
+            return item
         failures = [
             f" The plugin '{provider.plugin}' of {provider} did not load: {cause}"
             for provider, cause in self._broken.items()
@@ -78,12 +85,16 @@ class Registry:
         self.forecasters = Catalogue[Forecaster]("model", self.broken)
         self.readers: list[Reader] = []
         self.sources: list[Source] = []
+        self.providers: dict[tuple[str, str], Provider] = {}
+        """Where each reader and source came from, by `reader` or `source` and its name."""
 
     @classmethod
     def discover(cls, files: Iterable[Path] = ()) -> Self:
         """Load the entry-point group `mosim`, then local files that the caller vouches for."""
         registry = cls()
-        for point in sorted(metadata.entry_points(group="mosim"), key=lambda each: each.name):
+        points = metadata.entry_points(group="mosim")
+        # mosim's own go first, so that another package cannot displace a reader or a source.
+        for point in sorted(points, key=lambda each: (each.module[:6] != "mosim.", each.name)):
             package = (point.dist.name, point.dist.version) if point.dist else (point.module, "")
             registry._load(Provider(point.name, *package), point.load)
         for path in files:
@@ -101,7 +112,8 @@ class Registry:
         except MosimError as error:
             self.broken[provider] = str(error)
         except (Exception, SystemExit) as error:
-            self.broken[provider] = f"{type(error).__name__}: {error}. Repair or update it."
+            cause = " ".join(str(error).split()).rstrip(".")
+            self.broken[provider] = f"{type(error).__name__}: {cause}. Repair or update it."
 
     def register(self, plugin: object, provider: Provider) -> None:
         """Add all that a plugin offers, or nothing."""
@@ -116,30 +128,53 @@ class Registry:
         manager.add_hookspecs(hooks)
         manager.register(plugin, provider.plugin)
         manager.check_pending()
-
-        def offered(hook: str) -> list[Any]:
-            return [item for items in getattr(manager.hook, hook)() for item in items]
-
-        extensions, forecasters = offered("mosim_extensions"), offered("mosim_forecasters")
-        readers, sources = offered("mosim_readers"), offered("mosim_sources")
-        _require_classes(extensions, Extension)
-        _require_classes(forecasters, Forecaster)
+        if not manager.get_hookcallers(plugin):
+            raise MosimError("it implements no hook. Put @mosim.hookimpl above each one.")
+        extensions = _offered(manager, "mosim_extensions", Extension)
+        forecasters = _offered(manager, "mosim_forecasters", Forecaster)
+        readers = _offered(manager, "mosim_readers", Reader)
+        sources = _offered(manager, "mosim_sources", Source)
         for extension in extensions:
             if extension.stage not in typing.get_args(Stage):
                 hint = did_you_mean(str(extension.stage), typing.get_args(Stage))
                 raise MosimError(f"there is no stage '{extension.stage}'. {hint}")
+        for forecaster in forecasters:
+            if forecaster.plugin_name in _RESULT_COLUMNS:
+                raise MosimError(f"mosim keeps the name '{forecaster.plugin_name}'. Use another.")
+        claimed = dict(self.providers)
+        for noun, items in (("reader", readers), ("source", sources)):
+            for item in items:
+                if owner := claimed.get((noun, item.name)):
+                    raise MosimError(f"{owner} already has a {noun} '{item.name}'. Rename it.")
+                claimed[noun, item.name] = provider
         for extension in extensions:
             self.extensions.add(extension, provider)
         for forecaster in forecasters:
             self.forecasters.add(forecaster, provider)
         self.readers += readers
         self.sources += sources
+        self.providers = claimed
 
 
-def _require_classes(items: list[Any], base: type) -> None:
-    for item in items:
-        if not (isinstance(item, type) and issubclass(item, base)):
-            raise MosimError(f"its hook gave {item!r}. Return subclasses of mosim.{base.__name__}.")
+def _offered(manager: pluggy.PluginManager, hook: str, base: type) -> list[Any]:
+    """What a hook gives: classes if a study sets their options, and else instances."""
+    classes = issubclass(base, Named)
+
+    def fits(item: object) -> bool:
+        return (
+            isinstance(item, type) and issubclass(item, base) if classes else isinstance(item, base)
+        )
+
+    found: list[Any] = []
+    for answer in getattr(manager.hook, hook)():
+        items = list(answer) if isinstance(answer, Iterable) else None
+        if items is None or not all(map(fits, items)):
+            raise MosimError(
+                f"{hook} gave {answer!r}. Return a list of "
+                f"{'subclasses' if classes else 'instances'} of mosim.{base.__name__}."
+            )
+        found += items
+    return found
 
 
 def _import_file(path: Path, source: str, digest: str) -> types.ModuleType:

@@ -48,6 +48,12 @@ class Plant:
         return (*burnt, Part("variable_cost", self.variable_cost, self.variable_cost))
 
 
+def _checked(name: str) -> str:
+    if not isinstance(name, str) or not name or name in ("time", "unserved"):
+        raise MosimError(f"{name!r} cannot name a column of the results. Use another name.")
+    return name
+
+
 class Offer:
     """A capacity in MW, spread evenly over the price band from `low` to `high` in EUR/MWh.
 
@@ -75,8 +81,8 @@ class Offer:
                 f"the offer '{name}' cannot be of kind '{kind}'. Use supply, renewable or demand; "
                 "thermal offers come from the study's technologies, or from splitting one."
             )
-        self.name: str = name
-        self.technology: str = technology or name
+        self.name: str = _checked(name)
+        self.technology: str = _checked(technology or name)
         self.kind: OfferKind = kind
         self.capacity: Expression = lift(capacity)
         self.low: Expression = lift(low)
@@ -135,6 +141,8 @@ class Stack:
         self, technologies: list[str] | None = None, *, kind: OfferKind | None = None
     ) -> list[Offer]:
         """The offers of these technologies and this kind. Naming an absent one is an error."""
+        if isinstance(technologies, str):
+            raise MosimError(f"select takes a list of technologies. Write ['{technologies}'].")
         present = {offer.technology for offer in self}
         for name in technologies or ():
             if name not in present:
@@ -157,7 +165,8 @@ class Stack:
 
     def add_demand(self, technology: str, amount: Value) -> "Stack":
         """Add demand that ignores the price, or take some off. Results show it as -`amount`."""
-        return dataclasses.replace(self, _demands=(*self._demands, (technology, lift(amount))))
+        added = (_checked(technology), lift(amount))
+        return dataclasses.replace(self, _demands=(*self._demands, added))
 
     def remove(self, name: str) -> "Stack":
         """Take an offer out."""
@@ -172,6 +181,8 @@ class Stack:
 
     def split(self, name: str, into: str, share: Value, **changes: Value) -> "Stack":
         """Move a share of an offer's capacity to a new offer, changed as by `replace`."""
+        if "capacity" in changes:
+            raise MosimError("the share sets the capacity of a split. Change it with `replace`.")
         old = self[name]
         new = self._changed(old, {**changes, "capacity": old.capacity * share})
         new.name = into
