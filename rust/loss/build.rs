@@ -2,7 +2,7 @@
 
 use pulp::Simd;
 
-use super::candidate::{Candidate, LARGEST};
+use super::candidate::{Candidate, LARGEST, Search};
 use super::lanes::{Lanes, Row};
 use super::objective::Objective;
 use super::plan::{Instruction, Plan, Sum, Term};
@@ -10,7 +10,7 @@ use super::search::{Band, Market, SLOPE, WIDTH};
 use crate::operation::Operation;
 
 /// Bands that share one division. The product of so many widths cannot underflow.
-const SHARING: usize = 12;
+pub const SHARING: usize = 12;
 
 #[derive(Clone, Copy)]
 struct Terms<'a, S> {
@@ -71,7 +71,7 @@ pub fn are_capacities<S: Simd>(simd: S, rows: &[Row<S>], which: &[usize]) -> boo
     (zero.less_equal(least) & total.less(Lanes::splat(simd, LARGEST))).all()
 }
 
-/// `None` if a value is not finite, is huge, or is a negative capacity.
+/// Fills `bands`, and `ends` if they are to be sorted. `None` if a value is not finite, is huge, or is a negative capacity.
 #[inline(always)]
 pub fn build<'a, S: Simd>(
     simd: S,
@@ -79,6 +79,8 @@ pub fn build<'a, S: Simd>(
     candidate: &'a Candidate,
     rows: &'a mut [Row<S>],
     bands: &'a mut [Band<S>],
+    ends: &mut [Row<S>],
+    reciprocals: &mut [Row<S>],
 ) -> Option<Market<'a, S>> {
     let (plan, layout) = (&objective.program.plan, &objective.layout);
     let coefficients = &candidate.coefficients[..plan.rows.len()];
@@ -88,7 +90,11 @@ pub fn build<'a, S: Simd>(
     let (one, step_width) = (Lanes::splat(simd, 1.0), Lanes::splat(simd, layout.step_width));
     // Turns NaN or huge if any value does, at the cost of one operation a band.
     let mut witness = demand;
-    for (bands, offers) in bands.chunks_mut(SHARING).zip(layout.moving.chunks(SHARING)) {
+    for offer in &layout.idle {
+        witness = terms.sum(&offer.ends[0], rows).mul_add(terms.sum(&offer.ends[1], rows), witness);
+    }
+    let groups = bands.chunks_mut(SHARING).zip(layout.moving.chunks(SHARING));
+    for ((bands, offers), reciprocal) in groups.zip(&mut *reciprocals) {
         // A division costs as much as 30 multiplications, so all widths are inverted at once.
         let mut product = one;
         for (band, offer) in bands.iter_mut().zip(offers) {
@@ -101,7 +107,14 @@ pub fn build<'a, S: Simd>(
             product = product * width;
         }
         witness = witness.abs() + product;
-        let mut reciprocal = one / product;
+        *reciprocal = (one / product).1;
+    }
+    // Here, so that it runs while the divider is busy.
+    if let Search::Sorted(network) = &layout.search {
+        network.sort(simd, bands, ends.as_chunks_mut().0);
+    }
+    for (bands, &reciprocal) in bands.chunks_mut(SHARING).zip(&*reciprocals) {
+        let mut reciprocal = Lanes(simd, reciprocal);
         for band in bands.iter_mut().rev() {
             band[SLOPE] = (Lanes(simd, band[SLOPE]) * reciprocal).1;
             reciprocal = reciprocal * Lanes(simd, band[WIDTH]);

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use super::build::{are_capacities, build};
+use super::build::{SHARING, are_capacities, build};
 use super::candidate::Candidate;
 use super::lanes::{Arena, Lanes, Row};
 use super::objective::{Loss, Objective, TILE, Totals};
@@ -18,7 +18,8 @@ pub struct Scratch {
     rows: Arena,
     bands: Arena,
     ends: Arena,
-    supplies: Arena,
+    reciprocals: Arena,
+    measured: Arena,
     sums: Arena,
 }
 
@@ -44,8 +45,9 @@ impl WithSimd for Kernel<'_> {
         let (rows, observed) = rows.split_at_mut(computed);
         let bands = scratch.bands.rows::<S>(4 * layout.moving.len()).as_chunks_mut().0;
         let ends = scratch.ends.rows::<S>(2 * layout.moving.len());
-        let supplies =
-            scratch.supplies.rows::<S>(2 * (4 + 2 * layout.fixed.len())).as_chunks_mut().0;
+        let reciprocals = scratch.reciprocals.rows::<S>(bands.len().div_ceil(SHARING));
+        let measured =
+            scratch.measured.rows::<S>(2 * (4 + 2 * layout.fixed.len())).as_chunks_mut().0;
         // A sum for each place in a tile, so that every instruction set adds in the same order.
         let sums = scratch.sums.rows::<S>(2 * blocks * candidates.len());
         sums.fill(Lanes::splat(simd, 0.0).1);
@@ -65,11 +67,13 @@ impl WithSimd for Kernel<'_> {
                 }
                 for (index, candidate) in candidates.iter().enumerate() {
                     let (Some(candidate), true) = (candidate, sound[index]) else { continue };
-                    let Some(market) = build(simd, objective, candidate, rows, bands) else {
+                    let Some(market) =
+                        build(simd, objective, candidate, rows, bands, ends, reciprocals)
+                    else {
                         sound[index] = false;
                         continue;
                     };
-                    let solution = market.clear(ends, &mut guess, supplies);
+                    let solution = market.clear(ends, &mut guess, measured);
                     score(objective, &solution, bands, observed, &mut sums[index * blocks + block]);
                 }
             }

@@ -9,6 +9,7 @@ mod candidate;
 mod exact;
 mod kernel;
 mod lanes;
+mod levels;
 mod network;
 mod objective;
 pub(crate) mod plan;

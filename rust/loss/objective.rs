@@ -93,7 +93,11 @@ impl Objective {
                 }));
             }
         }
-        let layout = Layout::new(&program.plan, &groups, program.limits);
+        let is_zero = |row: usize| {
+            (1..program.plan.first_computed_row()).contains(&row)
+                && packed.chunks(rows).all(|tile| tile[row - 1] == [0.0; TILE])
+        };
+        let layout = Layout::new(&program.plan, &groups, program.limits, is_zero);
         let steps = order.iter().map(|step| start + step).collect();
         Ok(Self { program, layout, loss, groups, dispatch_weight, steps, packed })
     }

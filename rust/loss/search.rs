@@ -9,6 +9,7 @@ use pulp::Simd;
 
 use super::candidate::{Candidate, Layout, Search};
 use super::lanes::{Lanes, Mask, Row};
+use super::levels::{Measured, Walk};
 
 /// Supply this close to demand reaches it, so that rounding in width x slope cannot lift a demand
 /// that ends exactly with an offer across the gap above it.
@@ -20,11 +21,6 @@ pub const LOW: usize = 0;
 pub const HIGH: usize = 1;
 pub const WIDTH: usize = 2;
 pub const SLOPE: usize = 3;
-
-/// The supply at one of the candidate's levels: of the fixed bands, and of all.
-pub type Measured<S> = [Row<S>; 2];
-const FIXED: usize = 0;
-const ALL: usize = 1;
 
 /// The stack of one candidate in one block.
 pub struct Market<'a, S: Simd> {
@@ -44,19 +40,19 @@ pub struct Solution<S: Simd> {
 }
 
 #[derive(Clone, Copy)]
-struct Point<S: Simd> {
-    price: Lanes<S>,
-    supply: Lanes<S>,
+pub struct Point<S: Simd> {
+    pub price: Lanes<S>,
+    pub supply: Lanes<S>,
 }
 
-struct Bracket<S: Simd> {
-    below: Point<S>,
-    above: Point<S>,
+pub struct Bracket<S: Simd> {
+    pub below: Point<S>,
+    pub above: Point<S>,
     /// The supply to reach; NaN in lanes that are settled, as no comparison holds there.
-    target: Lanes<S>,
+    pub target: Lanes<S>,
     /// Between two levels, the fixed bands add up to one straight line from this point.
-    origin: Point<S>,
-    slope: Lanes<S>,
+    pub origin: Point<S>,
+    pub slope: Lanes<S>,
 }
 
 /// How far a price reaches into a band.
@@ -67,7 +63,7 @@ pub fn depth<S: Simd>(band: &Band<S>, price: Lanes<S>) -> Lanes<S> {
 }
 
 #[inline(always)]
-fn add_bands<S: Simd>(bands: &[Band<S>], price: Lanes<S>, mut supply: Lanes<S>) -> Lanes<S> {
+pub fn add_bands<S: Simd>(bands: &[Band<S>], price: Lanes<S>, mut supply: Lanes<S>) -> Lanes<S> {
     for band in bands {
         supply = depth(band, price).mul_add(Lanes(price.0, band[SLOPE]), supply);
     }
@@ -120,7 +116,7 @@ impl<S: Simd> Bracket<S> {
 }
 
 impl<S: Simd> Market<'_, S> {
-    /// `guess` is the level at which the last search ended. `ends` is scratch space.
+    /// `guess` is the level at which the last search ended. The sorted `ends` are used up.
     #[inline(always)]
     pub fn clear(
         &self,
@@ -130,14 +126,11 @@ impl<S: Simd> Market<'_, S> {
     ) -> Solution<S> {
         let simd = self.demand.0;
         let target = self.demand * Lanes::splat(simd, REACHED);
-        let mut cheapest = Lanes::splat(simd, f64::NEG_INFINITY);
-        if let (Search::Sorted(network), [_, ..]) = (&self.layout.search, self.bands) {
-            network.sort(simd, self.bands, ends.as_chunks_mut().0);
-            cheapest = Lanes(simd, ends[0]);
+        let mut reach = [Lanes::splat(simd, f64::NEG_INFINITY), Lanes::splat(simd, f64::INFINITY)];
+        if let (Search::Sorted(_), &[lowest, .., highest]) = (&self.layout.search, &*ends) {
+            reach = [Lanes(simd, lowest), Lanes(simd, highest)];
         }
-        let (first, last) = self.enclose(*guess, target, cheapest, measured);
-        *guess = first;
-        let mut bracket = self.between_levels(first, last, target, measured);
+        let mut bracket = Walk::new(self, measured, target, reach).bracket(guess);
 
         let floor = Lanes::splat(simd, self.layout.floor);
         let cap = Lanes::splat(simd, self.layout.cap);
@@ -157,95 +150,6 @@ impl<S: Simd> Market<'_, S> {
             from: below.price,
             to: above.price,
             fraction,
-        }
-    }
-
-    /// Measures the supply at one level, and returns the lanes that are short there.
-    #[inline(always)]
-    fn measure(
-        &self,
-        level: usize,
-        target: Lanes<S>,
-        cheapest: Lanes<S>,
-        measured: &mut [Measured<S>],
-    ) -> Mask<S> {
-        let simd = target.0;
-        let rows = &self.layout.fixed_rows;
-        let mut fixed = Lanes::splat(simd, 0.0);
-        for (&row, &multiple) in rows.iter().zip(&self.candidate.offered[level * rows.len()..]) {
-            fixed = Lanes(simd, self.rows[row]).mul_add(Lanes::splat(simd, multiple), fixed);
-        }
-        let price = Lanes::splat(simd, self.candidate.levels[level]);
-        let all =
-            if cheapest.less(price).any() { add_bands(self.bands, price, fixed) } else { fixed };
-        measured[level] = [fixed.1, all.1];
-        all.less(target)
-    }
-
-    /// The nearest levels at which every lane is short and none is, or else the outermost.
-    #[inline(always)]
-    fn enclose(
-        &self,
-        guess: usize,
-        target: Lanes<S>,
-        cheapest: Lanes<S>,
-        measured: &mut [Measured<S>],
-    ) -> (usize, usize) {
-        let top = self.candidate.levels.len() - 1;
-        let mut first = guess.min(top - 1);
-        let mut last = first + 1;
-        while !self.measure(first, target, cheapest, measured).all() && first > 0 {
-            first -= 1;
-        }
-        while self.measure(last, target, cheapest, measured).any() && last < top {
-            last += 1;
-        }
-        while first + 1 < last && Lanes(target.0, measured[first + 1][ALL]).less(target).all() {
-            first += 1;
-        }
-        while first + 1 < last && !Lanes(target.0, measured[last - 1][ALL]).less(target).any() {
-            last -= 1;
-        }
-        (first, last)
-    }
-
-    /// Each lane's bracket of two neighbouring levels.
-    #[inline(always)]
-    fn between_levels(
-        &self,
-        first: usize,
-        last: usize,
-        target: Lanes<S>,
-        measured: &[Measured<S>],
-    ) -> Bracket<S> {
-        let mut bracket = self.above_level(first, target, measured);
-        for level in first + 1..last {
-            let next = self.above_level(level, target, measured);
-            let short = next.below.supply.less(target);
-            bracket.below.price = short.select(next.below.price, bracket.below.price);
-            bracket.below.supply = short.select(next.below.supply, bracket.below.supply);
-            bracket.above.price = short.select(next.above.price, bracket.above.price);
-            bracket.above.supply = short.select(next.above.supply, bracket.above.supply);
-            bracket.origin.supply = short.select(next.origin.supply, bracket.origin.supply);
-            bracket.slope = short.select(next.slope, bracket.slope);
-        }
-        bracket.origin.price = bracket.below.price;
-        bracket
-    }
-
-    #[inline(always)]
-    fn above_level(&self, level: usize, target: Lanes<S>, measured: &[Measured<S>]) -> Bracket<S> {
-        let simd = target.0;
-        let (lower, upper) = (&measured[level], &measured[level + 1]);
-        let price = Lanes::splat(simd, self.candidate.levels[level]);
-        let next = Lanes::splat(simd, self.candidate.levels[level + 1]);
-        let rise = Lanes(simd, upper[FIXED]) - Lanes(simd, lower[FIXED]);
-        Bracket {
-            below: Point { price, supply: Lanes(simd, lower[ALL]) },
-            above: Point { price: next, supply: Lanes(simd, upper[ALL]) },
-            target,
-            origin: Point { price, supply: Lanes(simd, lower[FIXED]) },
-            slope: rise * Lanes::splat(simd, self.candidate.reciprocal_gaps[level]),
         }
     }
 }

@@ -62,7 +62,7 @@ def test_losses_worked_out_by_hand(options, expected):
 
 
 @pytest.mark.parametrize("moving", [*range(19), 33, 40, 41, 300])
-@pytest.mark.parametrize("fixed", [0, 5, 30])
+@pytest.mark.parametrize("fixed", [0, 5, 50])
 def test_every_size_of_stack_gives_the_prices_of_clear(moving, fixed):
     random = np.random.default_rng([moving, fixed])
     shape = (150, moving + fixed)
