@@ -11,6 +11,8 @@ from mosim.forecasting.executor import Executor
 from mosim.model.compiled import Model
 from mosim.study.record import Record, new_record
 from mosim.study.running import add_scores
+from mosim.study.scenarios import add_scenarios
+from mosim.study.scenarios_plan import plan_scenarios
 from mosim.study.session import Session
 
 
@@ -23,6 +25,7 @@ def simulate_study(
     has_forecast = f"{study.market.demand}_forecast" in session.market.columns
     session.needed_from = days[0]
     inputs = session.inputs(mode == "actual" or (mode == "auto" and not has_forecast))
+    plans = plan_scenarios(session, inputs)
     model = session.model(inputs)
     if study.test is None:
         # The first days have no history for the inputs that look back.
@@ -31,6 +34,8 @@ def simulate_study(
     values = parameter_values(session, model, parameters)
     record = new_record("simulate", session, model, inputs, days, {pd.Timestamp(days[0]): values})
     add_scores(session, record)
+    if plans:
+        add_scenarios(session, inputs, plans, record, executor)
     record.manifest["filled"] = session.audit(days[0], days[-1])
     return record
 
