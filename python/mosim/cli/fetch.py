@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from mosim.cli.shared import echo, printable
+
 
 def fetch(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The data set's folder.")],
@@ -31,34 +33,33 @@ def fetch(
 
     Germany and nine countries near it need no token. With ENTSOE_API_KEY set, any zone works.
     """
+    import logging
     from datetime import timedelta
 
     from mosim.data import fetch as fetching
     from mosim.model.registry import Registry
     from mosim.study.starter import write_starter
 
-    registry = Registry.discover()
+    logger, registry = logging.getLogger("mosim"), Registry.discover()
     for provider, cause in registry.broken.items():
-        typer.echo(f"Warning: the plugin '{provider.plugin}' did not load: {cause}", err=True)
+        logger.warning("The plugin '%s' did not load: %s", provider.plugin, cause)
     result = fetching.fetch(
         zone, start, end, out, registry.sources, update=update, resolution=resolution
     )
-    typer.echo(f"{result.zone} from {result.start} through {result.end - timedelta(1)}")
+    echo(f"{result.zone} from {result.start} through {result.end - timedelta(1)}")
     for path, columns in result.files.items():
-        typer.echo(f"  {path}: {len(columns)} column{'s' * (len(columns) != 1)}")
-    typer.echo("Terms of use")
+        echo(f"  {path}: {len(columns)} column{'s' * (len(columns) != 1)}")
+    echo("Terms of use")
     for service, terms in result.terms.items():
-        typer.echo(f"  {service}: {terms}")
+        echo(f"  {service}: {terms}")
     for warning in result.warnings:
-        typer.echo(f"Warning: {warning}", err=True)
+        logger.warning("%s", warning)
     for failure in result.failures:
-        typer.echo(f"Error: {failure}", err=True)
+        typer.echo(printable(f"error: {failure}"), err=True)
+    # A study is fitted to the columns at hand and never replaced, so it waits for the market.
+    has_market = {"price", "load"} <= {name for names in result.files.values() for name in names}
+    if has_market and (study := write_starter(out.expanduser())):
+        echo(f"Next: mosim run {study}")
     if result.failures:
-        typer.echo("The rest is saved. Run the command again to get what is missing.", err=True)
-        # A study is fitted to the columns at hand and never replaced, so it waits for the market.
-        if not {"price", "load"} <= {name for names in result.files.values() for name in names}:
-            raise typer.Exit(1)
-    if study := write_starter(Path(out).expanduser()):
-        typer.echo(f"Next: mosim run {study}")
-    if result.failures:
+        typer.echo("What arrived is saved. Fetching again asks for the rest.", err=True)
         raise typer.Exit(1)

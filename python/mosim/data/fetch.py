@@ -1,8 +1,10 @@
 """Downloading a zone from every source into one data set."""
 
+import functools
 import logging
 import os
 from collections.abc import Iterable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
@@ -124,8 +126,12 @@ def _request(
 def _run(source: Source, request: FetchRequest, entry: SourceEntry) -> dict[str, Series]:
     """One source's columns. Whatever goes wrong in it, the others still run."""
     fresh: dict[str, Series] = {}
+    stack = ExitStack()
+    # The bar appears with the first download, so a source that has nothing to do stays silent.
+    bar = progress(f"Downloading from {source.name}", 1.0)
+    request._show_progress = functools.cache(lambda: stack.enter_context(bar))
     try:
-        with progress(f"Asking {source.name}", 1.0) as request._advance:
+        with stack:
             for table in source.fetch(request):
                 for column, values in series_of(table, request).items():
                     fresh[column] = (

@@ -73,7 +73,8 @@ class Call:
 
 class Services:
     def __init__(self):
-        self.calls, self.rules, self.outages = [], [], []
+        self.calls, self.rules = [], []
+        self.outages = [answers.outage("off", "2020-01-01", "2030-01-01", 0, status="A09")]
         self.now = pd.Timestamp("2024-12-20T14:00Z")
         self.price_shift = 0.0
         self.server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)

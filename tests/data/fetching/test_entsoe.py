@@ -126,10 +126,12 @@ def test_a_week_with_more_outages_than_paging_reaches_is_halved(
 
 def test_a_withdrawn_outage_is_gone_after_an_update(fetch, table, services):
     services.outages = [outage("a", "2024-11-01", "2025-01-01", 0, plant="B04")]
+    services.on("documentType=A(?!71|77|80)", Reply(NO_DATA))
     fetch("ES", "2024-11-20", None, ENTSOE)
     assert (table("available.csv")["gas_available"] == 33500).all()
     services.outages = []
-    fetch(None, None, None, ENTSOE, update=True)
+    [warning] = fetch(None, None, None, ENTSOE, update=True).warnings
+    assert "reports no outage in the period" in warning
     assert table("available.csv")["gas_available"].iloc[[0, -1]].tolist() == [33500, 34000]
 
 

@@ -99,14 +99,21 @@ def test_another_open_zone_comes_from_energy_charts(fetch, table, services, layo
     np.testing.assert_allclose(market[true.columns], true, atol=1e-3)
     assert list(table("neighbour_prices.csv")) == [
         "be_price",
-        "de_lu_price",
+        "de_price",
         "dk1_price",
         "no2_price",
     ]
     assert not services.asked("bzn=GB")
 
 
-def test_a_years_capacity_counts_from_the_next_year(fetch, table):
+def test_this_mornings_measurements_come_from_energy_charts_too(fetch, table):
+    fetch("NL", "2024-12-19", None, ["energy_charts"])
+    measured = table()[["load", "net_import"]].dropna()
+    assert measured.index[-1] == pd.Timestamp("2024-12-20T11:00Z")
+
+
+def test_a_years_capacity_counts_from_the_next_year(fetch, table, services):
+    services.on("/charts.*start=", Reply("Not Found", 404))
     fetch("DE", "2022-12-30", "2023-04-20", ["energy_charts"])
     installed = table("installed.csv")
     assert [f"{day:%F}" for day in installed.index] == ["2022-01-01", "2023-01-01", "2023-04-16"]

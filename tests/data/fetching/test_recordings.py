@@ -153,8 +153,8 @@ def test_flows_and_schedules(replay, recording):
     served = {f"in_Domain={NETHERLANDS}": inward, f"in_Domain={GERMANY}": outward}
     ours = replay(entsoe._physical_flow, "NL", "2024-09-02", 7, served, find_zone("DE"))
     flows = [by_entsoe_py("parse_crossborder_flows", recording(name)) for name in (inward, outward)]
-    assert_same(ours["de_lu_flow"], flows[0] - flows[1])
-    assert ours["de_lu_flow"].count() == 672
+    assert_same(ours["de_flow"], flows[0] - flows[1])
+    assert ours["de_flow"].count() == 672
     [series] = read_series(recording("A09"))
     day = (pd.Timestamp("2023-08-23T22:00Z"), pd.Timestamp("2023-08-24T22:00Z"))
     theirs = by_entsoe_py("parse_crossborder_flows", recording("A09"))

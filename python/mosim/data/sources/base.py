@@ -48,7 +48,7 @@ class FetchRequest:
     now: pd.Timestamp
     _http: Http = field(repr=False)
     _held: Mapping[str, "pd.Series[float]"] = field(default_factory=dict, repr=False)
-    _advance: Advance = field(default=lambda _: None, repr=False)
+    _show_progress: Callable[[], Advance] = field(default=lambda: lambda _: None, repr=False)
     _failures: dict[str, list[str]] = field(default_factory=dict, repr=False)
     _warnings: list[str] = field(default_factory=list, repr=False)
 
@@ -74,6 +74,7 @@ class FetchRequest:
         answer is never downloaded again. `pause` is the least seconds between calls to `address`.
         """
         query = Query(address, dict(parameters or {}), dict(secrets or {}), pause)
+        self._show_progress()
         return self._http.get(query, read, final)
 
     def gaps(self, column: str) -> pd.DatetimeIndex:
@@ -91,7 +92,7 @@ class FetchRequest:
         """Go through all of the source's work, moving the progress bar."""
         for item in items:
             yield item
-            self._advance(1 / len(items))
+            self._show_progress()(1 / len(items))
 
     @contextmanager
     def attempt(self, what: str) -> Iterator[None]:

@@ -56,6 +56,7 @@ _TECHNOLOGIES = {
 _FORECASTS = ("load", "solar", "wind_onshore", "wind_offshore")
 _SCALES = {"mw": 1.0, "gw": 1000.0, "eur_mwh": 1.0}
 _OPEN = "CC BY 4.0"
+_USUAL_LAG = pd.Timedelta(hours=6)
 
 Job = Callable[[], pd.DataFrame]
 
@@ -214,10 +215,14 @@ def _single(
     return frame.rename(columns=lambda _: column)
 
 
+def _measured_gaps(request: FetchRequest, column: str) -> pd.DatetimeIndex:
+    """Measurements lag everywhere, so the last few hours alone are not worth a request."""
+    gaps = request.gaps(column)
+    return gaps if (gaps < request.now - _USUAL_LAG).any() else gaps[:0]
+
+
 def _generation(request: FetchRequest, country: dict[str, str]) -> pd.DataFrame:
-    # Measurements always lag by hours, here as elsewhere.
-    gaps = request.gaps("load")
-    frame = _steps(request, "load", "public_power", country, gaps[gaps < request.now.normalize()])
+    frame = _steps(request, "load", "public_power", country, _measured_gaps(request, "load"))
     result = by_technology(frame, _TECHNOLOGIES).add_suffix("_generation")
     if "oil_generation" in result.columns and len(request.gaps("other_generation")) < len(
         request.gaps("oil_generation")
@@ -233,8 +238,7 @@ def _generation(request: FetchRequest, country: dict[str, str]) -> pd.DataFrame:
 
 
 def _net_import(request: FetchRequest, country: dict[str, str]) -> pd.DataFrame:
-    gaps = request.gaps("net_import")
-    frame = _steps(request, "net_import", "cbet", country, gaps[gaps < request.now.normalize()])
+    frame = _steps(request, "net_import", "cbet", country, _measured_gaps(request, "net_import"))
     borders = ["sum"] if "sum" in frame.columns else frame.columns
     return by_technology(frame, dict.fromkeys(borders, "net_import"))
 

@@ -153,8 +153,9 @@ def _one_direction_at_a_time(frame: pd.DataFrame) -> pd.DataFrame:
     result = frame.copy()
     for consumed in frame.filter(like=_CONSUMED).columns:
         if (generated := consumed.removesuffix(_CONSUMED)) in frame.columns:
-            # Consumption of zero says nothing of generation, so that stays a gap.
-            idle = frame[generated].isna() & (frame[consumed] > 0)
+            # But for pumped storage, a consumption of zero says nothing about generation.
+            consuming = frame[consumed].notna() if generated == "B10" else frame[consumed] > 0
+            idle = frame[generated].isna() & consuming
             result[generated] = frame[generated].mask(idle, 0.0)
             idle = frame[consumed].isna() & frame[generated].notna()
             result[consumed] = frame[consumed].mask(idle, 0.0)
@@ -240,6 +241,8 @@ def _available(client: Client, zone: Zone) -> pd.DataFrame:
     if unreadable := sum(count for _, _, count in weeks):
         request.warn(f"skipped {unreadable} outage document(s) that cannot be read.")
     latest = latest_revisions(outage for _, outages, _ in weeks for outage in outages)
+    if weeks and not latest:
+        request.warn("reports no outage in the period, so every listed plant counts as available.")
     # A withdrawn outage just disappears, so each week counts only those in its own answer.
     frame = joined(
         available(plants, [latest[each.identifier] for each in outages], week, request.resolution)

@@ -48,6 +48,8 @@ def on_grid(frame: pd.DataFrame, resolution: pd.Timedelta, timezone: str) -> pd.
         return rows
     if (times != times.floor(QUARTER)).any():
         raise ValueError("times must fall on whole quarter-hours")
+    if resolution == HOUR and not np.any(times.minute):
+        return rows.rename_axis("time")
     # A day's rows last as long as its stamps allow, so that a missing quarter stays missing.
     minutes = pd.Series(np.gcd(times.minute, 60), times.tz_convert(timezone).normalize())
     lengths = minutes.groupby(level=0).transform("min").to_numpy() // 15

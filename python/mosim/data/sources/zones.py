@@ -9,6 +9,7 @@ from mosim._common.errors import MosimError, did_you_mean
 # Countries, control areas and zones that are gone, which entsoe-py lists among the others.
 _NOT_ZONES = {"DE_AT_LU", "IT", "IE", "NIE"}
 _VIRTUAL_BORDERS = {"IT_NORD_AT", "IT_NORD_CH", "IT_NORD_FR"}
+_AS_IN_EXPORTS = {"DE-LU": "de", "IT-NORD": "it_north"}
 _ALIASES = {
     "de": "delu",
     "lu": "delu",
@@ -31,7 +32,7 @@ class Zone:
     @property
     def prefix(self) -> str:
         """What its columns start with in a neighbour's data set."""
-        return self.name.lower().replace("-", "_")
+        return _AS_IN_EXPORTS.get(self.name, self.name.lower().replace("-", "_"))
 
     @property
     def neighbours(self) -> list["Zone"]:
