@@ -5,31 +5,26 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from mosim.cli.shared import AllowCode, Set, echo, overrides
+
 if TYPE_CHECKING:
     import pandas as pd
 
     from mosim.data.market import Market
     from mosim.data.options import DataOptions
 
-Settings = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--set", metavar="KEY=VALUE", help="A setting of a study, such as data.clock=UTC."
-    ),
-]
-
 
 def convert(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files or folders.")],
     out: Annotated[Path, typer.Option(metavar="FILE.csv", help="The table to write.")],
-    settings: Settings = None,
+    settings: Set = None,
 ) -> None:
     """Join downloads or your own tables, and write them in mosim's layout."""
     from mosim.data.convert import convert
     from mosim.model.registry import Registry
 
     for path, frame in convert(files, out, _options(settings), Registry.discover().readers).items():
-        _say(f"{path}: {len(frame):,} rows by {frame.index.name} of {', '.join(frame.columns)}")
+        echo(f"{path}: {len(frame):,} rows by {frame.index.name} of {', '.join(frame.columns)}")
 
 
 def check(
@@ -37,7 +32,8 @@ def check(
     study: Annotated[
         Path | None, typer.Option(metavar="STUDY.yaml", help="Check PATH against this study.")
     ] = None,
-    settings: Settings = None,
+    settings: Set = None,
+    allow_code: AllowCode = False,
 ) -> None:
     """Show each column's coverage, gaps and odd values, and what a study lacks."""
     from mosim.data.check import check
@@ -52,16 +48,15 @@ def check(
         options = _options(settings).model_copy(update={"path": path})
         market, lacks = load_market(options, Registry.discover().readers), list[str]()
     else:
-        from mosim._common.settings import split_overrides
         from mosim.study.needs import lacking
 
-        market, lacks = lacking(study, split_overrides(settings or []), data_path=data)
+        market, lacks = lacking(study, overrides(settings), data, allow_code)
     _show(market, check(market))
     if study is not None:
         _section("The study lacks", lacks)
         if lacks:
             raise typer.Exit(1)
-        _say("\nThe study has all the data that it needs.")
+        echo("\nThe study has all the data that it needs.")
 
 
 def _options(settings: list[str] | None) -> "DataOptions":
@@ -74,7 +69,7 @@ def _options(settings: list[str] | None) -> "DataOptions":
 
 def _show(market: "Market", report: "pd.DataFrame") -> None:
     heading = f"Steps of {_span(market.resolution)}; days and times are those of {market.timezone}."
-    _say(f"SYNTHETIC DATA. {heading}" if market.synthetic else heading)
+    echo(f"SYNTHETIC DATA. {heading}" if market.synthetic else heading)
     rows = [["column", "first", "last", "every", "coverage", "gaps", "minimum", "mean", "maximum"]]
     for name, row in report[report["coverage"] > 0].iterrows():
         ends = (row["first"], row["last"])
@@ -84,9 +79,9 @@ def _show(market: "Market", report: "pd.DataFrame") -> None:
         values = [f"{row[key]:,.1f}" for key in ("minimum", "mean", "maximum")]
         rows.append([str(name), *days, _span(row["resolution"]), *counts, *values])
     widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
-    _say("")
+    echo("")
     for first, *others in rows:
-        _say("  ".join([first.ljust(widths[0]), *map(str.rjust, others, widths[1:])]))
+        echo("  ".join([first.ljust(widths[0]), *map(str.rjust, others, widths[1:])]))
     _section("Problems", [f"{name}: {text}" for name, text in report["problems"].items() if text])
     _section("Notes", list(market.warnings))
     _section("Terms", list(dict.fromkeys(each.terms for each in market.origins if each.terms)))
@@ -100,11 +95,6 @@ def _span(span: Any) -> str:
 
 def _section(title: str, lines: list[str]) -> None:
     if lines:
-        _say(f"\n{title}:")
+        echo(f"\n{title}:")
     for line in lines:
-        _say(f"  {line}")
-
-
-def _say(text: str) -> None:
-    """Print without the control characters that a file's name or text may hold."""
-    typer.echo("".join(c if c.isprintable() or c == "\n" else "?" for c in text))
+        echo(f"  {line}")

@@ -127,18 +127,19 @@ def _summary(name: str, series: "pd.Series[float]", problems: list[str]) -> dict
 
 def _implausible(name: str, series: "pd.Series[float]") -> list[str]:
     low: float
+    high: float
     if is_price(name):
         low, high, unit = _RANGES.get(name, _PRICE_RANGE)
         if name not in _RANGES and 0 < series.abs().max() < 2 and len(series) > 24:
             return ["Never above 2 EUR/MWh: is it per kWh? See data.units."]
     elif is_power(name):
+        signed = "net_import" in name or name.endswith("_flow")
         # Idle plants draw a little, which some sources report as negative generation.
-        low, high, unit = -_MOST_POWER if "net_import" in name else -500, _MOST_POWER, "MW"
+        low, high, unit = -_MOST_POWER if signed else -500, _MOST_POWER, "MW"
         if name in ("load", "load_forecast"):
             if series.max() < _LEAST_LOAD:
                 return [f"Never above {_LEAST_LOAD} MW: is it in GW? See data.units."]
             low, high = series.median() / 5, min(high, series.median() * 3)
-            low = min(low, high / 15)
     else:
         return []
     outside = series[(series < low) | (series > high)]

@@ -11,9 +11,19 @@ from mosim.data import align, units
 from mosim.data.align import Floats
 from mosim.data.options import DataOptions
 from mosim.data.readers import clock, numbers
-from mosim.data.readers.header import is_power, is_price, mapped, snake_case, unit_in
+from mosim.data.readers.header import (
+    CURRENCY_SIGNS,
+    is_power,
+    is_price,
+    mapped,
+    snake_case,
+    unit_in,
+)
 from mosim.data.readers.sheet import Column, Sheet, plain, quoted
 from mosim.data.table import Table
+
+# Fuels that are as often priced by the tonne or barrel as by the MWh.
+_BY_AMOUNT = ("coal_price", "oil_price")
 
 
 @dataclass(frozen=True)
@@ -68,7 +78,10 @@ def build(sheet: Sheet, options: DataOptions, namer: Namer, habits: Habits | Non
         for column in sheet.columns
         if not stamps.includes(column) and (meaning := _meaning(column, options, namer))
     ]
-    mark = numbers.decimal_mark(sheet, [column for column, _ in wanted], options, habits.decimal)
+    # No fuel costs thousands, so 44.250 and 44,250 both have decimals.
+    small = all(units.is_fuel_price(meaning.name) for _, meaning in wanted)
+    cells = [column for column, _ in wanted]
+    mark = numbers.decimal_mark(sheet, cells, options, habits.decimal, small=small)
     notes = list(sheet.notes)
     filled = np.zeros(len(sheet.lines), dtype=bool)
     parsed = []
@@ -178,7 +191,11 @@ def _unit(
     own = _setting([plain(column.header)], options) if snake_case(column.header) != name else ""
     setting = own or _setting([name], options)
     stated = beside or unit_in(column.unit) or column.unit.strip("-[]() ")
-    stated = stated if meaning.assumed or (beside and beside != "€") else meaning.unit or stated
+    usual = units.parse_unit(meaning.unit)
+    if usual and usual.currency == CURRENCY_SIGNS.get(stated.casefold()):
+        stated = ""
+    if not meaning.assumed and not (beside and stated):
+        stated = meaning.unit or stated
     if not setting and not power and not price:
         return None
     place = f"{sheet.origin}, column {quoted(column.header)}"
@@ -187,14 +204,16 @@ def _unit(
         if setting and units.parse_unit(setting) != parsed:
             notes.append(f"{place}: read in {stated} as it says, not in {setting} (data.units).")
         setting = ""
-    elif meaning.assumed and not setting:
+    elif meaning.assumed and not setting and not stated:
         stated = meaning.unit
         notes.append(
             f"{place}: states no unit. Going by the file's name, read as {name} in {stated}. "
             "If it is not, set data.columns and data.units."
         )
     text = setting or stated
-    if not text or (price and text.casefold() in ("€", "eur") and name != "coal_price"):
+    if not text or (
+        price and CURRENCY_SIGNS.get(text.casefold()) == "EUR" and name not in _BY_AMOUNT
+    ):
         return None
     unit = units.parse_unit(text)
     wrong = unit is not None and (power or price) and price != (unit.quantity == "price")

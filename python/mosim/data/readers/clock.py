@@ -38,7 +38,7 @@ class StampColumns:
 def stamp_columns(sheet: Sheet, options: DataOptions) -> StampColumns:
     """Choose the stamps: the column that the study names, or else the one that says the most."""
     read = [each for each in sheet.columns if mapped(each.header, options) in ("", "time", "date")]
-    dated = [c for c in read if c.times is not None or dates.looks_like_date(c.first())]
+    dated = [c for c in read if c.times is not None or any(map(dates.looks_like_date, c.sample()))]
     timed = [c for c in read if _TIME_OF_DAY.fullmatch(c.first())]
     named = [c for c in read if names_stamps(c.header, options) and not _among(c, timed)]
     if not dated and not named:
@@ -51,7 +51,7 @@ def stamp_columns(sheet: Sheet, options: DataOptions) -> StampColumns:
         return _END.fullmatch(snake_case(column.header)) is not None
 
     def merit(column: Column) -> tuple[bool, ...]:
-        with_time = dates.has_time(column.first()) or dates.has_time((column.text or "")[-25:])
+        with_time = any(map(dates.has_time, column.sample()))
         if column.times is not None:
             with_time = bool((column.times != column.times.normalize()).any())
         chosen = bool(mapped(column.header, options))
@@ -79,7 +79,7 @@ def read_stamps(sheet: Sheet, stamps: StampColumns, order: str | None) -> Readin
         years = np.asarray(column.times.year, dtype=float)
         if ((years >= dates.FIRST_YEAR) & (years <= dates.LAST_YEAR)).all():
             clock = seconds(column.times.tz_localize(None) + pd.Timedelta(milliseconds=500))
-            offsets = np.round((clock - seconds(column.times)) / 60) * 60
+            offsets = np.asarray((clock - seconds(column.times)) // 60 * 60, dtype=float)
             return Readings(clock, offsets if column.times.tz else offsets * np.nan)
     cells = column.cells()
     if stamps.time_of_day is not None:

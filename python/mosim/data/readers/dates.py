@@ -137,6 +137,7 @@ def _parse_counts(cells: Sequence[str], place: Callable[[int], str]) -> Readings
 
 def _split(cell: str) -> tuple[str, str, str]:
     """The day, the time and what follows. Of an interval, the start."""
+    cell = cell if cell.isascii() else " ".join(cell.split())
     found = _TIMED.fullmatch(cell) if ":" in cell and len(cell) < 100 else None
     return (found[1], found[2], found[3]) if found else (cell[:100], "", "")
 

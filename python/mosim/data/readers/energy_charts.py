@@ -29,7 +29,7 @@ def read_energy_charts(file: DataFile) -> Export:
     unread = []
 
     def namer(column: Column) -> Meaning | None:
-        header, unit = plain(column.header), unit_in(column.unit.replace(", EUR/tCO2", ""))
+        header, unit = plain(column.header), unit_in(re.sub(", *EUR/t[^)]*", "", column.unit))
         if technology := technology_of(header):
             return Meaning(f"{technology}_{kind}", unit or column.unit, part=True)
         if header in _OTHERS:

@@ -9,7 +9,7 @@ import pandas as pd
 from mosim._common.errors import MosimError
 from mosim.data.readers.base import DataFile, first_sheet
 from mosim.data.readers.build import Export, Habits, Meaning, build
-from mosim.data.readers.header import unit_in
+from mosim.data.readers.header import snake_case, unit_in
 from mosim.data.readers.sheet import Column, Sheet, plain
 from mosim.data.readers.zones import prefix_of_code
 
@@ -45,13 +45,15 @@ _TYPES = {
         "waste",
     ),
 }
-_TECHNOLOGIES = {name: technology for technology, names in _TYPES.items() for name in names}
+_TECHNOLOGIES = {
+    snake_case(name): technology for technology, names in _TYPES.items() for name in names
+}
 _ZONE = re.compile(r"(?:BZN|CTA|CTY)\|[\w-]+|\([A-Z]{2}\)", re.I)
 
 
 def technology_of(production_type: str) -> str:
     """mosim's technology for a production type, or ''."""
-    return _TECHNOLOGIES.get(plain(production_type).replace(" / ", "/"), "")
+    return _TECHNOLOGIES.get(snake_case(production_type), "")
 
 
 def is_entsoe(sheet: Sheet) -> bool:
@@ -125,10 +127,10 @@ def _widened(sheet: Sheet) -> Sheet:
 
 
 def _name(column: Column) -> str:
-    header = plain(column.header)
-    if header.startswith("day-ahead price"):
+    header = plain(column.header).replace("day-ahead", "day ahead")
+    if header.startswith("day ahead price"):
         return "price"
-    if header.startswith("day-ahead total load forecast"):
+    if header.startswith("day ahead total load forecast"):
         return "load_forecast"
     if header.startswith("actual total load"):
         return "load"

@@ -11,6 +11,8 @@ from mosim.data import limits, units
 from mosim.data.gate import publication_days
 from mosim.data.readers.base import DataFile, first_sheet
 from mosim.data.readers.build import Export, Habits, Meaning, build
+from mosim.data.readers.dates import has_time
+from mosim.data.readers.generic import mark_monthly
 from mosim.data.readers.header import unit_in
 from mosim.data.readers.sheet import Column, Sheet, plain, quoted
 
@@ -77,7 +79,7 @@ def read_eex(file: DataFile) -> Export:
     """General allowances only. Several auctions on one day give their mean."""
     sheet = first_sheet(file)
     kept = np.ones(len(sheet.lines), dtype=bool)
-    for header, unwanted in (("status", "(?!success)."), ("contract", "eaa|.*euaa")):
+    for header, unwanted in (("status", "cancel|unsuccess|not "), ("contract", "eaa|.*euaa")):
         if column := sheet.column(header):
             kept &= [not re.match(unwanted, plain(cell)) for cell in column.cells()]
     if not kept.any():
@@ -152,11 +154,13 @@ def read_fred(file: DataFile) -> list[Export]:
 
 def is_quotes(sheet: Sheet) -> bool:
     """Daily closing prices with no word of what is traded, as investing.com gives them."""
-    headers = [header for header in sheet.headers if header]
-    bare = len(headers) == 2 and any(":" not in c.first() and c.first() for c in sheet.columns[:1])
-    quoted_range = {"high", "low"} <= set(headers) or {"hoch", "tief"} <= set(headers)
-    dated = "date" in headers or "datum" in headers
-    return dated and any(header in _CLOSE for header in headers) and (bare or quoted_range)
+    headers = set(sheet.headers)
+    date = sheet.column("date") or sheet.column("datum")
+    if date is None or headers.isdisjoint(_CLOSE) or any(map(has_time, date.sample())):
+        return False
+    numeric = [c for c in sheet.columns if _has_numbers(c)]
+    alone = date.times is None and all(c is date or plain(c.header) in _CLOSE for c in numeric)
+    return alone or {"high", "low"} <= headers or {"hoch", "tief"} <= headers
 
 
 def read_quotes(file: DataFile) -> Export:
@@ -175,9 +179,13 @@ def read_quotes(file: DataFile) -> Export:
             )
         return named[0]
 
-    table = build(sheet, file.options, namer, Habits(unitless=True))
+    table = mark_monthly(build(sheet, file.options, namer, Habits(unitless=True)), file.options)
     investing = "change %" in sheet.headers or "+/- %" in sheet.headers
     return replace(table, terms="investing.com: not redistributable" if investing else "")
+
+
+def _has_numbers(column: Column) -> bool:
+    return any(re.match(r"\W?\d", cell) for cell in column.cells()[:20])
 
 
 def _expect(found: bool, origin: str, expected: str) -> None:

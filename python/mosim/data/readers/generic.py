@@ -22,20 +22,28 @@ def read_generic(sheet: Sheet, options: DataOptions) -> Export:
         return Meaning(name, unit) if name and name not in ("time", "date") else None
 
     table = build(sheet, options, namer)
-    frame, notes = table.frame, [*table.notes, *unnamed[:1]]
-    if frame.index.name != "date":
-        return replace(table, notes=tuple(notes))
-    if "price" in frame:
+    if table.frame.index.name == "date" and "price" in table.frame:
         raise MosimError(
             f"{sheet.origin}: 'price' is the power price of each hour or quarter-hour, but this "
             "table has a row a day. If it is a fuel's, name it with data.columns, as in "
             "{Price: gas_price}, and give its unit with data.units."
         )
-    month_starts = bool(pd.DatetimeIndex(frame.index).is_month_start.all())
-    fuels = any(map(units.is_fuel_price, frame.columns))
-    if options.monthly_means is None and month_starts and fuels and len(frame) > 2:
-        notes.append(
-            f"{sheet.origin}: each row counts from the first of its month. If it is that month's "
-            "mean, set data.monthly_means to true, or forecasts will see the future."
+    return mark_monthly(replace(table, notes=(*table.notes, *unnamed[:1])), options)
+
+
+def mark_monthly(table: Export, options: DataOptions) -> Export:
+    """Follow `monthly_means`, or warn where fuel prices look like monthly means."""
+    frame = table.frame
+    plans = all(name.endswith(("_installed", "_available")) for name in frame.columns)
+    if frame.index.name != "date" or plans or options.monthly_means is False:
+        return table
+    if options.monthly_means:
+        return replace(table, publisher="other")
+    month_starts = len(frame) > 2 and pd.DatetimeIndex(frame.index).is_month_start.all()
+    if month_starts and any(map(units.is_fuel_price, frame.columns)):
+        note = (
+            f"{table.origin}: each row counts from the first of its month. If it is that month's "
+            "mean or close, set data.monthly_means to true, or forecasts will see the future."
         )
-    return replace(table, publisher="other" if options.monthly_means else "", notes=tuple(notes))
+        return replace(table, notes=(*table.notes, note))
+    return table

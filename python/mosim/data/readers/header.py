@@ -1,6 +1,7 @@
 """Finding the header among a file's first rows, and telling what a header names."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -20,10 +21,10 @@ _STAMP = re.compile(
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*([eE][-+]?\d+)?")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _POWER = re.compile(
-    r"(.*_)?(load|net_import|generation|consumption|installed|available|flow|exchange)(_forecast)?"
+    r"(.*_)?(load|net_import|generation|consumption|installed|available|flow)(_forecast)?"
     r"|(.*_)?(solar|wind|onshore|offshore|hydro)_forecast"
 )
-CURRENCY_SIGNS = ("€", "eur", "$", "usd", "£", "gbp")
+CURRENCY_SIGNS = {"€": "EUR", "eur": "EUR", "$": "USD", "usd": "USD", "£": "GBP", "gbp": "GBP"}
 
 
 @dataclass(frozen=True)
@@ -53,12 +54,14 @@ def is_number(cell: str) -> bool:
 
 def unit_in(text: str) -> str:
     """The unit that a text is, or has in brackets, or ''."""
+    text = unicodedata.normalize("NFKC", text)
     parts = (*_BRACKETS.findall(text), text)
     return next((p for p in parts if parse_unit(p) or p.casefold() in CURRENCY_SIGNS), "")
 
 
 def name_and_unit(header: str) -> tuple[str, str]:
     """Split `Load [GW]` or `gas_price_eur_mwh`. A header that mosim has no unit for stays whole."""
+    header = unicodedata.normalize("NFKC", header)
     unit = unit_in(header)
     splits = [(header.replace(unit, " "), unit)] if unit else []
     splits += [(header[: m.start()], header[m.end() :]) for m in re.finditer("[ _]", header[:100])]
@@ -111,4 +114,4 @@ def find_header(rows: Sequence[Sequence[str]], options: FileOptions) -> Header |
 
 def _is_units(row: Sequence[str], stamp: int) -> bool:
     bare = any(parse_unit(cell) for cell in row)
-    return bare and stamp < len(row) and not row[stamp]
+    return bare and not any(row[stamp : stamp + 1])

@@ -37,7 +37,7 @@ def join_days(name: str, pieces: Sequence[Piece]) -> "pd.Series[float]":
                 values = values[~inside]
                 continue
             common = values.index.intersection(theirs.index)
-            differs = common[np.abs(values[common] - theirs[common]).to_numpy() > _ROUNDING]
+            differs = common[(values[common] - theirs[common]).abs().to_numpy() > _ROUNDING]
             if len(differs):
                 day = differs[0]
                 raise _conflict(name, other, piece, day, theirs.loc[day], values.loc[day])
@@ -87,7 +87,7 @@ def finest_length(piece: Piece) -> int:
 
 def _present(piece: Piece) -> tuple[Integers, Integers, Floats]:
     assert piece.stamps is not None
-    values = piece.values.to_numpy()
+    values = np.asarray(piece.values, dtype=np.float64)
     present = ~np.isnan(values)
     return piece.stamps.starts[present], piece.stamps.lengths(present), values[present]
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -32,6 +33,7 @@ _OTHER_CELL = {
 }
 _TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
 _DRESSED = re.compile(r"(-?)([^\d\s.,+-]{0,3}) ?([-+]?[\d.,' ]*\d)(-?) ?([^\d.,-][^.,]{0,20})?")
+_SIMPLE = {mark: f"0123456789-\n{mark}".encode() for mark in ".,"}
 _SHOWN = 5
 
 
@@ -46,9 +48,17 @@ class Numbers:
 
 
 def decimal_mark(
-    sheet: Sheet, columns: Sequence[Column], options: FileOptions, usual: str = ""
+    sheet: Sheet,
+    columns: Sequence[Column],
+    options: FileOptions,
+    usual: str = "",
+    *,
+    small: bool = False,
 ) -> str:
-    """The mark that most of a file's numbers allow. `usual` is that of the file's kind."""
+    """The mark that most of a file's numbers allow. `usual` is that of the file's kind.
+
+    With `small`, the numbers are known to be under a thousand.
+    """
     setting = usual or {"point": ".", "comma": ",", None: ""}[options.decimal]
     doubtful = ""
     for length in (5_000, None):
@@ -65,6 +75,8 @@ def decimal_mark(
                 fits = [mark for mark in ".," if _WHOLE_CELL[mark].fullmatch(bare)]
                 if len(fits) == 2 and sheet.separator == "," and "." in bare and setting != ",":
                     fits = ["."]
+                elif len(fits) == 2 and small:
+                    fits = [mark for mark in fits if mark in bare]
                 if len(fits) == 1:
                     votes[fits[0]] += 1
                 elif fits and not doubtful:
@@ -85,6 +97,11 @@ def parse_numbers(column: Column, mark: str, count: int) -> Numbers:
     if not column.text or len(column.text) < count:
         return Numbers(np.full(count, np.nan) if typed is None else typed)
     text = column.text if column.text.isascii() else column.text.translate(_PLAIN)
+    if typed is None and text.isascii() and not text.encode().translate(None, _SIMPLE[mark]):
+        with suppress(ValueError):
+            values = _floats(text.replace(",", ".").split("\n"))
+            if not np.isinf(values).any():
+                return Numbers(values)
     # One search finds the few cells that need more than dropping the thousands marks.
     unusual = set(_OTHER_CELL[mark].findall(f"\n{text}\n")) - {""}
     cells = text.translate(_TO_PYTHON[mark]).split("\n")
@@ -101,9 +118,9 @@ def parse_numbers(column: Column, mark: str, count: int) -> Numbers:
             result.unit = result.unit or unit
         else:
             result.damaged[row] = cell
-    values = np.array([cell or "nan" for cell in cells], dtype=float)
-    for row in np.flatnonzero(np.isinf(values)):
-        values[row], result.damaged[int(row)] = np.nan, cells[row]
+    values = _floats(cells)
+    for row in np.flatnonzero(np.isinf(values)).tolist():
+        values[row], result.damaged[row] = np.nan, cells[row]
     result.values = values if typed is None else np.where(np.isnan(typed), values, typed)
     return result
 
@@ -120,13 +137,19 @@ def report_damage(
         message += f" in a file whose numbers read like {'1,234.5' if mark == '.' else '1.234,5'}"
     if others:
         shown = ", ".join(f"{sheet.line(row)} {quoted(cell)}" for row, cell in others[:_SHOWN])
-        message += f". The column has {len(others)} more: {shown}{', ...' * (len(others) > _SHOWN)}"
+        message += (
+            f". The column has {len(others)} more: {shown}{' and others' * (len(others) > _SHOWN)}"
+        )
     if options.damaged == "gap":
         return [f"{message}. Read as gaps."]
     raise MosimError(
         f"{message}. Mend such cells or download the file again, set data.damaged to gap to read "
         "them as gaps, or map the column to null in data.columns."
     )
+
+
+def _floats(cells: list[str]) -> Floats:
+    return np.array([cell or "nan" for cell in cells] if "" in cells else cells, dtype=float)
 
 
 def _undress(cell: str) -> tuple[str, str]:

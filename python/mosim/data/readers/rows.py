@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
+from statistics import median_high
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from mosim.data.readers.sheet import Column, Sheet, quoted
 
 Row = tuple[int, Sequence[Any]]
 
-_CELLS_AT_ONCE = 200_000
+_CELLS_AT_ONCE = 20_000
 _SUMMARY = re.compile(r"(grand )?(totals?|sum(me)?|gesamt|average|mean|mittelwert|min|max):?", re.I)
 
 
@@ -34,7 +35,7 @@ def split_typed(cells: Sequence[object]) -> tuple[str, Floats]:
     numbers = np.full(len(cells), np.nan)
     lines = [""] * len(cells)
     for place, cell in enumerate(cells):
-        if isinstance(cell, int | float | np.number) and abs(cell) < 1e300:
+        if isinstance(cell, int | float | np.integer | np.floating) and -1e300 < cell < 1e300:
             numbers[place] = cell
         else:
             lines[place] = as_text(cell)
@@ -61,7 +62,7 @@ def sheet_of(
     width = max(place for place, cell in enumerate(headers) if cell) + 1
     width = max(width, header.stamp + 1)
     # Some exports have a header, such as the zone, with no cells under it.
-    filled = max((len(row) for row in texts[start:]), default=width)
+    filled = median_high([len(row) for row in texts[start:] if any(row)] or [width])
     body = _Body(origin, options, separator, headers, header.stamp, width, min(width, filled))
     text: list[list[str]] = [[] for _ in range(width)]
     numbers: list[list[Floats]] = [[] for _ in range(width)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
@@ -60,7 +61,7 @@ def _name_zones(parts: Sequence[Part], zone: str | None) -> list[Part]:
         return f"{own}_{name}"
 
     return [
-        _with(part, part.table.frame.rename(columns=lambda n, own=part.table.zone: rename(n, own)))
+        _with(part, part.table.frame.rename(columns=partial(rename, own=part.table.zone)))
         if part.table.zone not in ("", home)
         else part
         for part in parts

@@ -1,5 +1,6 @@
 """A table as a file has it: headers and cells, not yet understood."""
 
+import unicodedata
 from dataclasses import dataclass, replace
 from itertools import compress
 
@@ -18,7 +19,7 @@ def quoted(text: object) -> str:
 
 def plain(header: str) -> str:
     """A header in the form in which headers are compared."""
-    return " ".join(header.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", header).casefold().split())
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,11 @@ class Column:
 
     def first(self) -> str:
         """The first cell of text that is not empty."""
-        return (self.text or "")[:100_000].lstrip("\n").partition("\n")[0]
+        return self.sample()[0]
+
+    def sample(self) -> list[str]:
+        """The first few cells of text, from the first that is not empty."""
+        return (self.text or "")[:100_000].lstrip("\n").split("\n", 5)[:5]
 
 
 @dataclass(frozen=True)

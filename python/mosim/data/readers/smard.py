@@ -61,10 +61,9 @@ def read_smard(file: DataFile) -> Export:
         if label in ("net export", "nettoexport"):
             return Meaning("net_import", unit, sign=-1)
         if (border := re.fullmatch(r"(.*) \((ex|im)port\)", label)) and prefix_of_name(border[1]):
-            zone, kind = prefix_of_name(border[1]), "flow" if physical else "exchange"
-            if border[2] == "ex":
-                return Meaning(f"de_to_{zone}_{kind}", unit)
-            return Meaning(f"{zone}_to_de_{kind}", unit, sign=-1)
+            # SMARD's exports are positive and its imports negative.
+            name = f"{prefix_of_name(border[1])}_{'flow' if physical else 'net_import'}"
+            return Meaning(name, unit, part=True, sign=-1)
         if label in _LOAD:
             return Meaning("load_forecast" if _is_forecast(file, labels, column) else "load", unit)
         if label not in _TECHNOLOGIES:
