@@ -1,15 +1,24 @@
 """What a command returns."""
 
+import datetime
 import os
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from mosim._common.files import exclusive
+from mosim._common.errors import MosimError
+from mosim._common.files import exclusive, write_atomic
+from mosim._common.progress import logger
+from mosim.report import contents, page, terminal
 from mosim.study import folder as folders
+from mosim.study.explaining import Explanation, explain
 from mosim.study.record import Record
 from mosim.study.storage import load_record, to_files
+
+# Written in the page's place, so that an earlier run's page cannot pass for this one's.
+_NO_PAGE = "<!doctype html><title>No report</title><p>This run's page could not be made.</p>\n"
 
 
 class Result:
@@ -27,6 +36,21 @@ class Result:
     def dispatch(self) -> pd.DataFrame:
         """MW of each technology, negative where it consumes, and `unserved` demand."""
         return self.tables["dispatch"]
+
+    @property
+    def price_setters(self) -> pd.DataFrame:
+        """Each technology's share in setting the merit order's price."""
+        return self.tables["price_setters"]
+
+    @property
+    def quantiles(self) -> pd.DataFrame:
+        """The percentiles `q01` to `q99` of `hybrid`, or else of `merit_order`, in EUR/MWh."""
+        return self._optional("quantiles", "Set `quantiles: true` in the study, and run it.")
+
+    @property
+    def scenarios(self) -> pd.DataFrame:
+        """The base and each scenario, with prices, generation, curtailment and emissions."""
+        return self._optional("scenarios", "Name some under `scenarios`, and simulate the study.")
 
     @property
     def parameters(self) -> pd.DataFrame:
@@ -48,16 +72,70 @@ class Result:
         """Every table of the run folder, by the name of its file."""
         return self._record.tables
 
+    def explain(self, at: str | datetime.datetime) -> Explanation:
+        """Why the merit order's price is what it is at a time: local, or with an offset."""
+        return explain(self._record, at)
+
+    def figure(self, name: str = "prices", at: str | datetime.datetime | None = None) -> Any:
+        """One of the report's charts as a plotly figure. `merit_order` takes a time."""
+        return contents.figure(self._record, name, at)
+
+    def report(self, path: str | os.PathLike[str]) -> Path:
+        """Write the page to an HTML file, and give its path."""
+        file = Path(path)
+        if file.suffix.lower() not in (".html", ".htm"):
+            raise MosimError(f"{file}: the report is a web page. Give a name that ends in .html.")
+        write_atomic(file, page.page(self._record))
+        return file
+
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write a run folder. A result already there moves to `earlier/`."""
         folders.require_free(Path(folder), [])
         with exclusive(Path(folder)):
             self._publish(Path(folder))
 
+    def __repr__(self) -> str:
+        return terminal.summary_text(self._record)
+
+    def _repr_html_(self) -> str:
+        return page.notebook_summary(self._record)
+
+    def _optional(self, name: str, remedy: str) -> pd.DataFrame:
+        if name not in self.tables:
+            raise MosimError(f"this result has no {name}. {remedy}")
+        return self.tables[name]
+
     def _publish(self, folder: Path) -> None:
-        folders.publish(folder, to_files(self._record, None))
+        try:
+            text = page.page(self._record)
+        except Exception as error:
+            text = _NO_PAGE
+            logger.warning(
+                "The page could not be made (%s: %s). The rest is written; `mosim report %s` "
+                "tries again.",
+                *(type(error).__name__, error, folder),
+            )
+        folders.publish(folder, to_files(self._record, text))
 
 
 def load(folder: str | os.PathLike[str]) -> Result:
-    """Open a run folder."""
-    return Result(load_record(Path(folder)))
+    """Open a run folder. It needs neither the data nor the plugins that made it."""
+    record = load_record(Path(folder))
+    own_files = {Path(file).name for file in record.study.get("plugin_files", ())}
+    for plugin in record.manifest["plugins"]:
+        # A plugin from one of the study's own files names that file, and is never installed.
+        if plugin["package"] not in own_files and not _installed(plugin["package"]):
+            logger.warning(
+                "This run used the plugin '%s', which is not installed. It opens without it; to "
+                "run the study again, install %s==%s.",
+                *(plugin[key] for key in ("name", "package", "version")),
+            )
+    return Result(record)
+
+
+def _installed(package: str) -> bool:
+    try:
+        metadata.distribution(package)
+    except metadata.PackageNotFoundError:
+        return False
+    return True

@@ -1,9 +1,35 @@
 """The commands that read a run folder."""
 
+from pathlib import Path
+from typing import Annotated
 
-def explain() -> None:
+import typer
+
+import mosim
+from mosim.cli import shared
+
+Run = Annotated[Path, typer.Argument(help="A run folder.", show_default=False)]
+
+
+def explain(
+    run: Run,
+    at: Annotated[
+        str,
+        typer.Option(
+            help='Local time, as in "2024-06-26 20:00", or a time with an offset.', metavar="TIME"
+        ),
+    ],
+) -> None:
     """Say why a price is what it is."""
+    shared.echo(mosim.load(run).explain(at))
 
 
-def report() -> None:
+def report(
+    run: Run,
+    out: Annotated[
+        Path | None,
+        typer.Option(help="The file to write; by default RUN/report.html.", metavar="FILE"),
+    ] = None,
+) -> None:
     """Write a run's report.html again."""
+    shared.echo(f"Wrote {mosim.load(run).report(out or run / 'report.html')}")

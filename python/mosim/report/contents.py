@@ -1,0 +1,92 @@
+"""Which charts and tables a run gets, and in what order."""
+
+from typing import Any
+
+from mosim._common.errors import MosimError, did_you_mean
+from mosim.model.compiled import Cleared
+from mosim.report import style
+from mosim.report.costs import cost_parts
+from mosim.report.fit import fit_charts
+from mosim.report.fleet import dispatch_charts, setter_charts
+from mosim.report.parts import Chart, Section, Table
+from mosim.report.prices import merit_order_chart, opening_step, price_chart
+from mosim.report.scenarios import scenario_parts
+from mosim.report.scores import score_parts
+from mosim.report.selection import selection_parts
+from mosim.report.terminal import day_table
+from mosim.study.explain_text import number
+from mosim.study.explain_time import Time
+from mosim.study.explaining import step_of
+from mosim.study.record import Record
+
+
+def sections(record: Record, cleared: Cleared) -> list[Section]:
+    day = [day_table(record)] if record.manifest["command"] == "forecast" else []
+    everything = [
+        Section("scenarios", "Scenarios", scenario_parts(record)),
+        Section("selection", "Selection", selection_parts(record)),
+        Section("prices", "Prices", [price_chart(record), *day]),
+        Section("dispatch", "Dispatch", [*setter_charts(record), *dispatch_charts(record)]),
+        Section("costs", "Costs", cost_parts(record, cleared)),
+        Section("scores", "Accuracy", score_parts(record)),
+        Section("parameters", "Parameters", list(fit_charts(record))),
+        Section("data", "Data", list(_data_tables(record))),
+    ]
+    listed = len(record.parameters) > 0
+    return [each for each in everything if each.parts or (each.name == "parameters" and listed)]
+
+
+def _data_tables(record: Record) -> list[Table]:
+    manifest = record.manifest
+    sources = [
+        [each["file"], _some(each["columns"]), each["terms"] or "-", each["sha256"][:12]]
+        for each in manifest["data"]
+    ]
+    filled = [[name, number(count, 0)] for name, count in manifest["filled"].items()]
+    plugins = [
+        [each[key] for key in ("name", "package", "version")] for each in manifest["plugins"]
+    ]
+    tables = [
+        Table("Warnings", "", [[""], *([each] for each in manifest["warnings"])]),
+        Table("Sources", "", [["File", "Columns", "Terms", "SHA-256"], *sources], (0, 1, 2, 3)),
+        Table(
+            f"Filled gaps ({len(filled)} columns)",
+            "Missing values that were taken from earlier ones.",
+            [["Column", "Steps filled"], *filled],
+            folded=len(filled) > 5,
+        ),
+        Table(
+            f"Plugins ({len(plugins)})",
+            "",
+            [["Plugin", "Package", "Version"], *plugins],
+            (0, 1, 2),
+            folded=True,
+        ),
+    ]
+    return [table for table in tables if len(table.rows) > 1]
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
+
+
+def figure(record: Record, name: str, at: Time | None) -> Any:
+    """One of the page's charts, as a plotly figure."""
+    from plotly import graph_objects
+
+    if name == "merit_order":
+        chart = merit_order_chart(
+            record, opening_step(record) if at is None else step_of(record, at)
+        )
+    elif at is not None:
+        raise MosimError("only the figure 'merit_order' is of one time. Leave out `at`.")
+    else:
+        parts = (part for each in sections(record, record.cleared()) for part in each.parts)
+        charts = {part.name: part for part in parts if isinstance(part, Chart)}
+        if name not in charts:
+            hint = did_you_mean(name, [*charts, "merit_order"])
+            raise MosimError(f"this run has no figure '{name}'. {hint}")
+        chart = charts[name]
+    title = style.inert(chart.title) + (" (synthetic data)" * record.manifest["synthetic"])
+    settings = {"title": {"text": title}, "margin": {"t": 50}, "height": chart.height + 140}
+    return graph_objects.Figure(chart.traces, chart.layout | settings | {"template": "none"})

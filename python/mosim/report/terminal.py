@@ -1,0 +1,56 @@
+"""What a command prints when it is done."""
+
+import textwrap
+
+import pandas as pd
+
+from mosim.report.findings import findings
+from mosim.report.parts import PRICE, Table
+from mosim.report.prices import leading_model
+from mosim.report.scenarios import comparison
+from mosim.report.scores import score_table, scored_models
+from mosim.report.selection import path_table
+from mosim.study.explain_text import aligned, number
+from mosim.study.record import Record
+
+
+def main_table(record: Record) -> Table | None:
+    """The one table that answers the command."""
+    if "selection" in record.tables:
+        return path_table(record, str)
+    if "scenarios" in record.tables:
+        return comparison(record, str)
+    if record.manifest["command"] == "forecast":
+        return day_table(record)
+    return score_table(record, str) if scored_models(record) else None
+
+
+def day_table(record: Record) -> Table:
+    forecasts, setters = record.tables["forecasts"], record.tables["price_setters"]
+    leading = leading_model(record)
+    columns = {"Forecast": forecasts[leading]}
+    if "quantiles" in record.tables:
+        columns |= {f"{n}%": record.tables["quantiles"][f"q{n:02}"] for n in (5, 95)}
+    if leading != "merit_order":
+        columns["Merit order"] = forecasts["merit_order"]
+    index = pd.DatetimeIndex(forecasts.index)
+    shown = "%H:%M %Z" if index.tz_localize(None).has_duplicates else "%H:%M"
+    rows = [["Time", *(f"{title}\n{PRICE}" for title in columns), "Set by"]]
+    for step, time in enumerate(index):
+        shares = setters.iloc[step].sort_values(ascending=False, kind="stable")
+        who = [f"{name} {share:.0%}" for name, share in shares.head(3).items() if share >= 0.05]
+        prices = [number(column.iloc[step]) for column in columns.values()]
+        rows.append([f"{time:{shown}}", *prices, ", ".join(who) or "-"])
+    return Table("The day's prices", "", rows, text_columns=(0, len(rows[0]) - 1))
+
+
+def summary_text(record: Record) -> str:
+    found, table = findings(record), main_table(record)
+    label = ", synthetic data" if record.manifest["synthetic"] else ""
+    blocks = [f"{found.title}\n{found.kind}, {found.period}{label}"]
+    if table is not None:
+        header = [cell.partition("\n")[::2] for cell in table.rows[0]]
+        heading = [row for row in zip(*header, strict=True) if any(row)]
+        blocks.append(aligned([*heading, *table.rows[1:]], table.text_columns))
+    said = [textwrap.fill(each, 100) for each in [*found.sentences, *found.alerts]]
+    return "\n\n".join([*blocks, "\n".join(said)])
