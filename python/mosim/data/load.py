@@ -14,8 +14,8 @@ from mosim.data.readers import merge
 from mosim.data.readers.base import Reader
 from mosim.data.readers.build import spell
 from mosim.data.readers.files import Contents, Part, read_frames, read_paths
-from mosim.data.readers.header import snake_case
 from mosim.data.readers.settle import rank, settle
+from mosim.data.readers.sheet import plain
 
 Pieces = dict[str, list[merge.Piece]]
 
@@ -142,17 +142,11 @@ def _idle_settings(options: DataOptions, contents: Contents, columns: set[str]) 
         for pattern in getattr(options, key)
         if not any(matches(name, pattern) for name in contents.names)
     ]
-    names = columns | {"time", "date"}
-    for each in (options, *options.files.values()):
-        notes += [
-            f"data.columns: no file has values under the header '{theirs}'."
-            for theirs, ours in each.columns.items()
-            if ours and snake_case(ours) not in names
-        ]
-        headers = names | set(map(snake_case, {*each.columns, *options.columns}))
-        notes += [
-            f"data.units: there is no column '{name}'."
-            for name in each.units
-            if name == snake_case(name) and name not in headers
-        ]
-    return notes
+    names = columns | {header for part in contents.parts for header in part.table.headers}
+    return notes + [
+        f"data.{key}: no file has a column '{name}'."
+        for each in (options, *options.files.values())
+        for key in ("columns", "units")
+        for name in getattr(each, key)
+        if plain(name) not in names
+    ]

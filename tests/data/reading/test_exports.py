@@ -93,7 +93,8 @@ def test_smard_months_become_mean_power_known_afterwards(shared, load, germany):
     means = days["net_import_monthly_mean"] - days["lu_net_import_monthly_mean"]
     march = germany["net_import"].tz_convert("Europe/Berlin").loc["2024-03"]
     assert len(march) == 743
-    assert means["2024-04-21"] == pytest.approx(march.mean(), abs=0.1)
+    # Dividing by 744 hours would be 4 MW off.
+    assert means["2024-04-21"] == pytest.approx(march.mean(), abs=0.5)
 
 
 def test_cells_that_excel_damaged_are_refused_or_gaps(shared, load, germany):

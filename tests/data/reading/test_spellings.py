@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from decimal import Decimal
 
 import numpy as np
 import openpyxl
@@ -117,6 +118,21 @@ def test_a_stated_unit_yields_only_to_a_setting_by_its_header(read):
     assert read(content, units={"Load [MW]": "kW"}).steps["load"].iloc[1] == 40
 
 
+def test_misspelt_settings_and_empty_columns_are_named(read):
+    content = f"time,price,load\n{A},1,\n"
+    assert read(content, units={"Pirce": "EUR/kWh"}, columns={"Last": "price"}).warnings == (
+        "a.csv: no values under load.",
+        "data.columns: no file has a column 'Last'.",
+        "data.units: no file has a column 'Pirce'.",
+    )
+
+
+def test_one_typed_row_of_a_day():
+    frame = pd.DataFrame({"date": [pd.Timestamp("2024-01-01", tz="CET")], "x": [Decimal("1.234")]})
+    days = load_market(DataOptions(), [], [frame]).days
+    assert days["x"].to_dict() == {pd.Timestamp("2024-01-01"): 1.234}
+
+
 def test_energy_per_interval_becomes_power(read):
     rows = "".join(f"2024-01-30T23:{minute}Z,100\n" for minute in ("00", "15", "45"))
     steps = read(f"time,Load [MWh]\n{rows}").steps
@@ -172,6 +188,7 @@ def test_the_settings_choose_the_reading(read):
         (b"\xd0\xcf\x11\xe0\0\0\0\0\xff", r"data\.exclude"),
         (b"PK\x03\x04cut", "archive is damaged"),
         (PLAIN.replace("01-31", "02-31"), "line 3.*not a date"),
+        ("when,x\n2024-1-x,3\n2024-01-01,1\n", "line 2.*not a date"),
         (PLAIN.replace(B, ""), "line 3.*not a date"),
         (PLAIN.replace("load", "Price"), "both 'price'"),
         ("date,x\n13/01/2024,1\n01/14/2024,1\n", "one way"),

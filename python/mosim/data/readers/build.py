@@ -38,6 +38,8 @@ class Export(Table):
     """Who publishes the rows, if they are monthly means that are still stamped in their month."""
     fallback: bool = False
     notes: tuple[str, ...] = ()
+    headers: tuple[str, ...] = ()
+    """The file's own, to tell which settings found their column."""
 
 
 @dataclass(frozen=True)
@@ -133,7 +135,8 @@ def build(sheet: Sheet, options: DataOptions, namer: Namer, habits: Habits | Non
         sources[name] = column, meaning
     frame = pd.DataFrame(columns, index=index, copy=False)
     frame = distinct(frame, sheet.origin, options, sheet.line)
-    return Export(frame, sheet.origin, dollars=tuple(dollars), notes=tuple(notes))
+    headers = tuple(sheet.headers)
+    return Export(frame, sheet.origin, dollars=tuple(dollars), notes=tuple(notes), headers=headers)
 
 
 def distinct(

@@ -111,6 +111,7 @@ def index_of(
     else:
         daily = midnights and not said.any() and not readings.intervals
         daily = daily and stamps.time_of_day is None and not dates.has_time(column.first())
+        daily |= midnights and stamps.time_of_day is None and column.header.casefold() == "date"
     if daily and (midnights or not said.all()):
         return _index(clock - clock % DAY).rename("date"), []
     utc = clock - np.nan_to_num(readings.offsets).astype(np.int64)

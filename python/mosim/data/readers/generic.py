@@ -8,17 +8,19 @@ from mosim._common.errors import MosimError
 from mosim.data import units
 from mosim.data.options import DataOptions
 from mosim.data.readers.build import Export, Meaning, build
-from mosim.data.readers.header import name_and_unit
+from mosim.data.readers.header import is_power, is_price, name_and_unit
 from mosim.data.readers.sheet import Column, Sheet
 
 
 def read_generic(sheet: Sheet, options: DataOptions) -> Export:
-    unnamed = []
+    unnamed, expected = [], []
 
     def namer(column: Column) -> Meaning | None:
         name, unit = name_and_unit(column.header)
         if not name and any(column.cells()):
             unnamed.append(f"{sheet.origin}: a column without a header is not read.")
+        if is_power(name) or is_price(name):
+            expected.append(name)
         return Meaning(name, unit) if name and name not in ("time", "date") else None
 
     table = build(sheet, options, namer)
@@ -28,7 +30,10 @@ def read_generic(sheet: Sheet, options: DataOptions) -> Export:
             "table has a row a day. If it is a fuel's, name it with data.columns, as in "
             "{Price: gas_price}, and give its unit with data.units."
         )
-    return mark_monthly(replace(table, notes=(*table.notes, *unnamed[:1])), options)
+    notes = [*table.notes, *unnamed[:1]]
+    if empty := [name for name in expected if name not in table.frame]:
+        notes.append(f"{sheet.origin}: no values under {', '.join(empty)}.")
+    return mark_monthly(replace(table, notes=tuple(notes)), options)
 
 
 def mark_monthly(table: Export, options: DataOptions) -> Export:

@@ -107,9 +107,16 @@ def find_header(rows: Sequence[Sequence[str]], options: FileOptions) -> Header |
             above = [each for each in range(number) if sum(map(bool, rows[each])) > 0]
             units = [each for each in above[-2:] if _is_units(rows[each], dated[0])]
             above = [each for each in above if not units or each < units[0]]
+            above = [each for each in above if not _is_data(rows[each], dated[0])]
             if above and any(rows[above[-1]][1:]):
                 return Header(above[-1], dated[0])
     return found
+
+
+def _is_data(row: Sequence[str], stamp: int) -> bool:
+    """A row with a damaged date is to be refused, not taken for the header."""
+    others = [cell for place, cell in enumerate(row) if cell and place != stamp]
+    return bool(others) and all(map(is_number, others))
 
 
 def _is_units(row: Sequence[str], stamp: int) -> bool:

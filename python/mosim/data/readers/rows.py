@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
 from itertools import chain, islice
 from statistics import median_high
 from typing import Any
@@ -37,6 +38,8 @@ def split_typed(cells: Sequence[object]) -> tuple[str, Floats]:
     for place, cell in enumerate(cells):
         if isinstance(cell, int | float | np.integer | np.floating) and -1e300 < cell < 1e300:
             numbers[place] = cell
+        elif isinstance(cell, Decimal) and cell.is_finite() and abs(cell) < 10**300:
+            numbers[place] = float(cell)
         else:
             lines[place] = as_text(cell)
     return "\n".join(lines), numbers
