@@ -1,20 +1,17 @@
-"""Running independent jobs."""
+"""Running independent jobs: in this process, on its machine's cores, or on a Dask cluster."""
 
+import os
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from dataclasses import dataclass
 from typing import TypeVar
+
+from mosim.forecasting.jobs import Failure, attempt
+
+__all__ = ["Executor", "Failure", "open_executor"]
 
 Key = TypeVar("Key", bound=Hashable)
 Shared = TypeVar("Shared")
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
-
-
-@dataclass(frozen=True)
-class Failure:
-    """Why one job gave no result."""
-
-    message: str
 
 
 class Executor:
@@ -23,12 +20,13 @@ class Executor:
     def run(
         self, function: Callable[[Shared, Job], Outcome], shared: Shared, jobs: Mapping[Key, Job]
     ) -> Iterator[tuple[Key, Outcome | Failure]]:
-        """Yield each job's outcome as it finishes. `shared` travels to a worker once."""
+        """Yield each job's outcome as it finishes, in any order.
+
+        `shared` travels to a worker once, even over several calls in a row, so never change it.
+        A job has one core: it should ask the core for one thread.
+        """
         for key, job in jobs.items():
-            try:
-                yield key, function(shared, job)
-            except Exception as error:
-                yield key, Failure(f"{type(error).__name__}: {error}")
+            yield key, attempt(function, shared, job)
 
     def close(self) -> None:
         """Release the workers."""
@@ -36,4 +34,12 @@ class Executor:
 
 def open_executor(scheduler: str | None = None, workers: int = 0) -> Executor:
     """The executor for a Dask scheduler's address, or else for `workers` local cores (0: all)."""
-    return Executor()
+    if scheduler is not None:
+        from mosim.forecasting.cluster import ClusterExecutor
+
+        return ClusterExecutor(scheduler)
+    from mosim.forecasting.processes import ProcessExecutor
+
+    usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
+    cores = len(usable) or os.cpu_count() or 1
+    return ProcessExecutor(min(workers or cores, cores))

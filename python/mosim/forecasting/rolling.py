@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from mosim._common.errors import MosimError
 from mosim._common.progress import progress
@@ -90,7 +91,11 @@ def _predict(shared: _Shared, job: tuple[slice, slice]) -> Floats:
     priced = shared.price.iloc[train].notna().to_numpy()
     rows, price = shared.features.iloc[train][priced], shared.price.iloc[train][priced]
     wanted = shared.features.iloc[test]
-    predicted = np.asarray(shared.forecaster.predict(rows, price, wanted, shared.seed), dtype=float)
+    # On a cluster this is another machine. And only a library that is loaded can be limited.
+    shared.forecaster.check_installed()
+    with threadpool_limits(1):
+        given = shared.forecaster.predict(rows, price, wanted, shared.seed)
+    predicted = np.asarray(given, dtype=float)
     if predicted.shape != (len(wanted),):
         raise MosimError(f"predict gave the shape {predicted.shape} for {len(wanted)} rows")
     # Rounding keeps the checkpoint small, and a resumed run equal to an unbroken one.

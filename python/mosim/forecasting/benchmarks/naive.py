@@ -15,7 +15,7 @@ class Naive(Forecaster):
     """It learns nothing, so this changes nothing."""
 
     def features(self, inputs: Inputs) -> pd.DataFrame:
-        weekly = inputs.day.dayofweek.isin([0, 5, 6])
+        weekly = inputs.day.day_of_week.isin([0, 5, 6])
         return inputs.lagged("price", 7).where(weekly, inputs.lagged("price", 1)).to_frame()
 
     def predict(
