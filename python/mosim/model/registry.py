@@ -59,7 +59,7 @@ class Catalogue(Generic[Item]):
             except Exception as error:
                 raise MosimError(
                     f"the options of the {self._noun} '{name}' ({provider}) are faulty: "
-                    f"{str(error).splitlines()[0]} Repair or update it."
+                    f"{str(error).splitlines()[0].rstrip('.')}. Repair or update it."
                 ) from error
             return item
         failures = [
