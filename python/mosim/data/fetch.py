@@ -65,9 +65,9 @@ def fetch(
         dataset.refuse_to_overwrite(folder, manifest)
         cache, columns = Cache(folder / _CACHE), Columns()
         warnings: list[str] = []
-        failures: list[str] = []
+        ordered, failures = _in_order(sources)
         settled: dict[str, date] = {}
-        for source in sorted(sources, key=lambda source: (-source.priority, source.name)):
+        for source in ordered:
             entry = manifest.sources.get(source.name, SourceEntry())
             first = max(manifest.start, min(entry.settled or manifest.start, refresh_from))
             request = _request(manifest, first, now, cache, columns)
@@ -106,6 +106,18 @@ def fetch(
 
 def _now() -> pd.Timestamp:
     return pd.Timestamp.now("UTC")
+
+
+def _in_order(sources: Iterable[object]) -> tuple[list[Source], list[str]]:
+    """The sources by priority, and a complaint for each thing that a plugin should not offer."""
+    named: dict[str, Source] = {}
+    complaints = []
+    for source in sources:
+        if not isinstance(source, Source) or not isinstance(getattr(source, "name", None), str):
+            complaints.append(f"{source!r} is not an instance of mosim.Source with a name.")
+        elif named.setdefault(source.name, source) is not source:
+            complaints.append(f"Two sources are named '{source.name}'. Remove one's plugin.")
+    return sorted(named.values(), key=lambda source: (-source.priority, source.name)), complaints
 
 
 def _request(

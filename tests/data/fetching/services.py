@@ -4,6 +4,7 @@ import json
 import re
 import threading
 from dataclasses import dataclass, field
+from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -114,16 +115,6 @@ class Services:
     def usual(self, call):
         return getattr(self, f"_{call.path.split('/')[1]}")(call)
 
-    def _published(self, start, end):
-        """Prices and forecasts through tomorrow, and measurements up to two hours ago."""
-        frame = world.market(world.quarters(start, end))
-        frame["price"] += self.price_shift
-        measured = [name for name in frame if not name.endswith(("price", "forecast"))]
-        frame.loc[frame.index >= self.now - pd.Timedelta(hours=2), measured] = None
-        tomorrow = self.now.tz_convert("Europe/Berlin").normalize() + pd.DateOffset(days=2)
-        frame.loc[frame.index >= tomorrow] = None
-        return frame
-
     def _smard(self, call):
         identifier, step, week = re.fullmatch(
             r"/smard/(\d+)/DE/(?:index|\1_DE)_(hour|quarterhour)(?:_(\d+))?\.json", call.path
@@ -132,15 +123,13 @@ class Services:
         if column is None:
             return Reply("Not Found", 404)
         if week is None:
-            last = self.now.tz_localize(None) + pd.Timedelta(days=1)
-            weeks = pd.date_range("2023-01-02", last, freq="7D").tz_localize("Europe/Berlin")
-            return Reply(json.dumps({"timestamps": weeks.as_unit("ms").asi8.tolist()}))
+            return Reply(_week_index(self.now))
         start = pd.Timestamp(int(week), unit="ms", tz="Europe/Berlin")
-        values = self._published(start, start + pd.DateOffset(days=7))[column]
+        values = _published(
+            start, start + pd.DateOffset(days=7), self.now, self.price_shift, step == "hour"
+        )[column]
         values = -values if column == "net_import" else values
-        if step == "hour":
-            values = values.resample("h").mean()
-        elif column != "price":
+        if step == "quarterhour" and column != "price":
             values = values / 4
         rows = zip(values.index.as_unit("ms").asi8.tolist(), _nulls(values), strict=True)
         return Reply(json.dumps({"meta_data": {"version": 1}, "series": list(rows)}))
@@ -154,7 +143,7 @@ class Services:
             frame, unit = pd.DataFrame(columns, years), "GW"
         else:
             end = pd.Timestamp(query["end"]) + pd.Timedelta(minutes=15)
-            true = self._published(pd.Timestamp(query["start"]), end)
+            true = _published(pd.Timestamp(query["start"]), end, self.now, self.price_shift)
             if endpoint == "price":
                 frame, unit = true[["price"]], "EUR / MWh"
             elif endpoint == "public_power_forecast":
@@ -188,7 +177,7 @@ class Services:
             page = [each for each in self.outages if f"<type>{kind}" in each][offset : offset + 200]
             return Reply(answers.zipped(page) if page else NO_DATA)
         # The interval at the end is included, as it can be at ENTSO-E.
-        true = self._published(start, end + pd.Timedelta(hours=1)).resample("h").mean()
+        true = _published(start, end + pd.Timedelta(hours=1), self.now, self.price_shift, True)
         if kind == "A44":
             listed = [_curve(true["price"], {answers.SEQUENCE: 1}, value="price.amount")]
         elif kind == "A65":
@@ -225,6 +214,25 @@ class Services:
 
     def _ecb(self, call):
         return Reply(answers.exchange_rates())
+
+
+@cache
+def _published(start, end, now, price_shift, hourly=False):
+    """Prices and forecasts through tomorrow, and measurements up to two hours ago."""
+    frame = world.market(world.quarters(start, end))
+    frame["price"] += price_shift
+    measured = [name for name in frame if not name.endswith(("price", "forecast"))]
+    frame.loc[frame.index >= now - pd.Timedelta(hours=2), measured] = None
+    tomorrow = now.tz_convert("Europe/Berlin").normalize() + pd.DateOffset(days=2)
+    frame.loc[frame.index >= tomorrow] = None
+    return frame.resample("h").mean() if hourly else frame
+
+
+@cache
+def _week_index(now):
+    last = now.tz_localize(None) + pd.Timedelta(days=1)
+    weeks = pd.date_range("2023-01-02", last, freq="7D").tz_localize("Europe/Berlin")
+    return json.dumps({"timestamps": weeks.as_unit("ms").asi8.tolist()})
 
 
 def _nulls(values):

@@ -160,3 +160,12 @@ def test_a_plugin_goes_first_may_fail_and_may_be_removed(fetch, table, services)
     assert table()["price"].eq(5).tolist() == [True] * 24 + [False] * 48
     fetch("NL", only=SMARD)
     assert table()["temperature"].dropna().tolist() == [11] * 24
+
+
+def test_a_plugin_that_offers_a_class_or_a_taken_name_stops_nothing(fetch, table):
+    twin = Weather()
+    twin.name = "smard"
+    first, second, *_ = fetch("NL", only=SMARD, more=[Weather, twin]).failures
+    assert "is not an instance of mosim.Source" in first
+    assert "Two sources are named 'smard'" in second
+    assert table()["price"].count() == 72
