@@ -45,22 +45,19 @@ fn the_curve_turns_volume_beyond_the_limits_into_steps() {
 #[test]
 fn every_instruction_set_gives_the_exact_prices_and_the_same_bits() {
     let mut random = Random(7);
-    for (offers, hold) in [1, 2, 7, 16, 25, 70].into_iter().flat_map(|n| [(n, 1), (n, 24)]) {
+    for offers in [1, 2, 7, 16, 28, 70] {
         let steps = 1500;
         let mut columns = Vec::new();
         for column in 0..3 * offers {
-            // Every third offer has constant ends, and the others' ends hold for some steps.
-            let (is_capacity, is_fixed) = (column % 3 == 2, column / 3 % 3 == 2);
-            let hold = if is_capacity {
-                1
-            } else if is_fixed {
-                steps
-            } else {
-                hold
-            };
+            // Every third offer has constant ends.
+            let is_constant = matches!(column % 9, 6 | 7);
             for step in 0..steps {
                 let new = random.below(40) as f64 * 7.0;
-                columns.push(if step % hold == 0 { new } else { columns[columns.len() - 1] });
+                columns.push(if is_constant && step > 0 {
+                    columns[columns.len() - 1]
+                } else {
+                    new
+                });
             }
         }
         let demand: Vec<f64> =

@@ -71,7 +71,8 @@ pub fn are_capacities<S: Simd>(simd: S, rows: &[Row<S>], which: &[usize]) -> boo
     (zero.less_equal(least) & total.less(Lanes::splat(simd, LARGEST))).all()
 }
 
-/// Fills `bands`, and `ends` if they are to be sorted. `None` if a value is not finite, is huge, or is a negative capacity.
+/// Fills `bands`, and `ends` with the high ends or with all ends sorted.
+/// `None` if a value is not finite, is huge, or is a negative capacity.
 #[inline(always)]
 pub fn build<'a, S: Simd>(
     simd: S,
@@ -79,7 +80,7 @@ pub fn build<'a, S: Simd>(
     candidate: &'a Candidate,
     rows: &'a mut [Row<S>],
     bands: &'a mut [Band<S>],
-    ends: &mut [Row<S>],
+    ends: &mut [[Row<S>; 2]],
     reciprocals: &mut [Row<S>],
 ) -> Option<Market<'a, S>> {
     let (plan, layout) = (&objective.program.plan, &objective.layout);
@@ -93,17 +94,19 @@ pub fn build<'a, S: Simd>(
     for offer in &layout.idle {
         witness = terms.sum(&offer.ends[0], rows).mul_add(terms.sum(&offer.ends[1], rows), witness);
     }
-    let groups = bands.chunks_mut(SHARING).zip(layout.moving.chunks(SHARING));
-    for ((bands, offers), reciprocal) in groups.zip(&mut *reciprocals) {
+    let groups =
+        bands.chunks_mut(SHARING).zip(ends.chunks_mut(SHARING)).zip(layout.moving.chunks(SHARING));
+    for (((bands, ends), offers), reciprocal) in groups.zip(&mut *reciprocals) {
         // A division costs as much as 30 multiplications, so all widths are inverted at once.
         let mut product = one;
-        for (band, offer) in bands.iter_mut().zip(offers) {
+        for ((band, ends), offer) in bands.iter_mut().zip(ends).zip(offers) {
             let (a, b) = (terms.sum(&offer.ends[0], rows), terms.sum(&offer.ends[1], rows));
             witness = a.mul_add(b, witness);
             let high = a.max(b);
             let low = a.min(b).min(high - step_width);
             let width = (high - low).max(Lanes::splat(simd, layout.step_width / 2.0));
-            *band = [low.1, high.1, width.1, (terms.one(offer.capacity, rows) * product).1];
+            ends[1] = high.1;
+            *band = [low.1, width.1, (terms.one(offer.capacity, rows) * product).1];
             product = product * width;
         }
         witness = witness.abs() + product;
@@ -111,7 +114,7 @@ pub fn build<'a, S: Simd>(
     }
     // Here, so that it runs while the divider is busy.
     if let Search::Sorted(network) = &layout.search {
-        network.sort(simd, bands, ends.as_chunks_mut().0);
+        network.sort(simd, bands, ends);
     }
     for (bands, &reciprocal) in bands.chunks_mut(SHARING).zip(&*reciprocals) {
         let mut reciprocal = Lanes(simd, reciprocal);

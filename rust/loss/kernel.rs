@@ -43,7 +43,7 @@ impl WithSimd for Kernel<'_> {
         let computed = inputs + plan.instructions.len();
         let rows = scratch.rows.rows::<S>(computed + objective.tile_rows() - plan.data_nodes.len());
         let (rows, observed) = rows.split_at_mut(computed);
-        let bands = scratch.bands.rows::<S>(4 * layout.moving.len()).as_chunks_mut().0;
+        let bands = scratch.bands.rows::<S>(3 * layout.moving.len()).as_chunks_mut().0;
         let ends = scratch.ends.rows::<S>(2 * layout.moving.len());
         let reciprocals = scratch.reciprocals.rows::<S>(bands.len().div_ceil(SHARING));
         let measured =
@@ -67,9 +67,15 @@ impl WithSimd for Kernel<'_> {
                 }
                 for (index, candidate) in candidates.iter().enumerate() {
                     let (Some(candidate), true) = (candidate, sound[index]) else { continue };
-                    let Some(market) =
-                        build(simd, objective, candidate, rows, bands, ends, reciprocals)
-                    else {
+                    let Some(market) = build(
+                        simd,
+                        objective,
+                        candidate,
+                        rows,
+                        bands,
+                        ends.as_chunks_mut().0,
+                        reciprocals,
+                    ) else {
                         sound[index] = false;
                         continue;
                     };

@@ -1,11 +1,13 @@
 //! The loss of each candidate in a population.
 //!
-//! `plan` compiles the graph once a program, `objective` packs the steps once a fit, `candidate`
-//! works out the coefficients, and `kernel` and `search` do the rest in SIMD lanes. Numbers that
-//! the kernel cannot vouch for go to `exact`. This file shares the work among threads.
+//! Once a program, `survey` and `compile` turn the graph into a `plan`. Once a fit, `objective`
+//! packs the steps. Once a candidate, `candidate` works out the coefficients. Then `kernel` takes
+//! each block of steps through `build`, `network`, `levels` and `search` in SIMD `lanes`. Numbers
+//! that it cannot vouch for go to `exact`. This file shares the work among threads.
 
 mod build;
 mod candidate;
+mod compile;
 mod exact;
 mod kernel;
 mod lanes;
@@ -14,6 +16,7 @@ mod network;
 mod objective;
 pub(crate) mod plan;
 mod search;
+mod survey;
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::thread;
@@ -28,8 +31,6 @@ use objective::{TILE, Totals};
 
 /// Candidates in flight at once, which bounds the memory.
 const BATCH: usize = 64;
-/// Tiles in one piece of work. It is fixed, so the order of summation ignores the thread count.
-const SEGMENT: usize = 8;
 /// Starting a thread costs about as much as clearing this many offers.
 const OFFERS_A_THREAD: usize = 100_000;
 
@@ -64,6 +65,12 @@ impl Objective {
             0 => thread::available_parallelism().map_or(1, usize::from),
             given => given,
         };
+        // A block of so many bands outgrows the second-level cache, and half as many lanes do not.
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        let arch = match arch {
+            Arch::V4(wide) if self.layout.moving.len() > 700 => Arch::V3(*wide),
+            _ => arch,
+        };
         let mut losses = zeros(count, 1)?;
         for (batch, losses) in losses.chunks_mut(BATCH).enumerate() {
             let members: Vec<&[f64]> = (0..losses.len())
@@ -85,7 +92,9 @@ impl Objective {
         let candidates: Vec<_> = members.iter().map(prepare).collect();
         let invalid: Vec<_> = members.iter().map(|_| AtomicBool::new(false)).collect();
         let tile_count = self.steps.len().div_ceil(TILE);
-        let segments = tile_count.div_ceil(SEGMENT);
+        // The pieces of work set the order of summation, so they must ignore the thread count.
+        let length = tile_count.div_ceil(32).clamp(2, 8);
+        let segments = tile_count.div_ceil(length);
         let next = AtomicUsize::new(0);
         let work = || {
             let mut scratch = Scratch::default();
@@ -95,7 +104,7 @@ impl Objective {
                 if segment >= segments {
                     return done;
                 }
-                let tiles = segment * SEGMENT..tile_count.min((segment + 1) * SEGMENT);
+                let tiles = segment * length..tile_count.min((segment + 1) * length);
                 let kernel = Kernel {
                     objective: self,
                     candidates: &candidates,

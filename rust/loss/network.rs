@@ -6,7 +6,7 @@
 use pulp::Simd;
 
 use super::lanes::Row;
-use super::search::{Band, HIGH, LOW};
+use super::search::{Band, LOW};
 
 /// Up to here a network, at n log² n, is cheaper than bisection at n log n.
 pub const MOST_SORTED: usize = 40;
@@ -40,7 +40,7 @@ impl Network {
         network
     }
 
-    /// Writes the ends of the bands in rising order. The network must be for their number.
+    /// Sorts all ends into `ends`, whose second rows hold the high ends to begin with.
     #[inline(always)]
     pub fn sort<S: Simd>(&self, simd: S, bands: &[Band<S>], ends: &mut [[Row<S>; 2]]) {
         macro_rules! in_registers {
@@ -53,7 +53,7 @@ impl Network {
         }
         in_registers!(2 3 4 5 6 7 8 9 10 11 12 13 14 15 16);
         for (ends, band) in ends.iter_mut().zip(bands) {
-            *ends = [band[LOW], band[HIGH]];
+            ends[0] = band[LOW];
         }
         for &[first, second] in &self.comparisons[..self.length] {
             let (mut lower, mut upper) = (ends[first as usize], ends[second as usize]);
@@ -86,8 +86,8 @@ fn sort_in_registers<S: Simd, const COUNT: usize>(
     let (bands, ends) = (&bands[..COUNT], &mut ends[..COUNT]);
     for at in 0..bands[0][LOW].len() {
         let mut items = [[simd.splat_f64s(0.0); 2]; COUNT];
-        for (item, band) in items.iter_mut().zip(bands) {
-            *item = [band[LOW][at], band[HIGH][at]];
+        for ((item, band), ends) in items.iter_mut().zip(bands).zip(&*ends) {
+            *item = [band[LOW][at], ends[1][at]];
         }
         macro_rules! compare {
             ($($eight:literal)+) => { $(compare!($eight: 0 1 2 3 4 5 6 7);)+ };
@@ -114,18 +114,17 @@ mod tests {
     fn sorts_the_ends_of_any_number_of_bands() {
         let mut random = crate::tests::Random(1);
         for count in (0..=MOST_SORTED).flat_map(|count| [count; 200]) {
-            let mut band = |_| {
-                let mut band = [[0.0; 4]; 4];
-                band[LOW] = [(); 4].map(|()| random.below(60) as f64);
-                band[HIGH] = band[LOW].map(|low| low + random.below(30) as f64);
-                band
+            let mut pair = |_| {
+                let low = [(); 4].map(|()| random.below(60) as f64);
+                [low, low.map(|low| low + random.below(30) as f64)]
             };
-            let bands: Vec<_> = (0..count).map(&mut band).collect();
-            let mut ends = vec![[[0.0; 4]; 2]; count];
+            let pairs: Vec<_> = (0..count).map(&mut pair).collect();
+            let bands: Vec<_> = pairs.iter().map(|&[low, _]| [low, [0.0; 4], [0.0; 4]]).collect();
+            let mut ends: Vec<_> = pairs.iter().map(|&[_, high]| [[0.0; 4], high]).collect();
             Network::new(count).sort(pulp::Scalar, &bands, &mut ends);
             for lane in 0..4 {
                 let mut expected: Vec<f64> =
-                    bands.iter().flat_map(|band| [band[LOW][lane], band[HIGH][lane]]).collect();
+                    pairs.as_flattened().iter().map(|end| end[lane]).collect();
                 expected.sort_by(f64::total_cmp);
                 let sorted: Vec<f64> = ends.as_flattened().iter().map(|end| end[lane]).collect();
                 assert_eq!(sorted, expected);

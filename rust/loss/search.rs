@@ -16,11 +16,10 @@ use super::levels::{Measured, Walk};
 const REACHED: f64 = 1.0 - 256.0 * f64::EPSILON;
 
 /// A moving band's rows.
-pub type Band<S> = [Row<S>; 4];
+pub type Band<S> = [Row<S>; 3];
 pub const LOW: usize = 0;
-pub const HIGH: usize = 1;
-pub const WIDTH: usize = 2;
-pub const SLOPE: usize = 3;
+pub const WIDTH: usize = 1;
+pub const SLOPE: usize = 2;
 
 /// The stack of one candidate in one block.
 pub struct Market<'a, S: Simd> {
@@ -101,13 +100,13 @@ impl<S: Simd> Bracket<S> {
 
     /// Halves the price range until few ends are left inside, then tries those.
     #[inline(always)]
-    fn bisect(&mut self, bands: &[Band<S>], order: &[usize]) {
+    fn bisect(&mut self, bands: &[Band<S>], ends: &[Row<S>], order: &[usize]) {
         let simd = self.target.0;
         for _ in 0..order.len().ilog2() + 8 {
             self.narrow(bands, (self.below.price + self.above.price) * Lanes::splat(simd, 0.5));
         }
         for &end in order {
-            let price = Lanes(simd, bands[end / 2][[LOW, HIGH][end % 2]]);
+            let price = Lanes(simd, if end % 2 == 0 { bands[end / 2][LOW] } else { ends[end] });
             if (self.below.price.less(price) & price.less(self.above.price)).any() {
                 self.narrow(bands, price);
             }
@@ -138,7 +137,7 @@ impl<S: Simd> Market<'_, S> {
         bracket.target = settled.select(Lanes::splat(simd, f64::NAN), target);
         match &self.layout.search {
             Search::Sorted(_) => bracket.search_sorted(self.bands, ends),
-            Search::Bisected(order) => bracket.bisect(self.bands, order),
+            Search::Bisected(order) => bracket.bisect(self.bands, ends, order),
         }
 
         let Bracket { below, above, .. } = bracket;

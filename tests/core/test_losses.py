@@ -61,7 +61,7 @@ def test_losses_worked_out_by_hand(options, expected):
     assert stacks.loss(objective) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("moving", [*range(19), 33, 40, 41, 300])
+@pytest.mark.parametrize("moving", [*range(19), 33, 40, 41, 800])
 @pytest.mark.parametrize("fixed", [0, 5, 50])
 def test_every_size_of_stack_gives_the_prices_of_clear(moving, fixed):
     random = np.random.default_rng([moving, fixed])
@@ -89,8 +89,14 @@ def test_unusual_limits_give_the_price_of_clear(floor, cap):
     assert stacks.loss(program.objective(0, [price], [1])) < 1e-8
 
 
-def fleet(steps=3000, hours_a_day=1):
-    """Thermal and renewable offers with parameters, whose fuel prices hold for a day."""
+def test_an_offer_that_never_has_capacity_still_needs_finite_ends():
+    for end, expected in ((1, pytest.approx(5 + 3)), (np.nan, np.inf)):
+        program = stacks.one_step([(end, 2, 0), (0, 10, 10)], 5)
+        assert stacks.loss(program.objective(0, [0], [1], "mae", 1, [[0]], [[3]], 1)) == expected
+
+
+def fleet(steps=3000):
+    """Thermal and renewable offers with parameters."""
     random = np.random.default_rng(1)
     nodes, columns, values = [], [], []
 
@@ -98,8 +104,8 @@ def fleet(steps=3000, hours_a_day=1):
         nodes.append((operation, arguments, value))
         return len(nodes) - 1
 
-    def column(low, high, hold=1):
-        columns.append(random.uniform(low, high, steps).repeat(hold)[:steps])
+    def column(low, high):
+        columns.append(random.uniform(low, high, steps))
         return node("column", value=len(columns) - 1)
 
     def parameter(value):
@@ -108,7 +114,7 @@ def fleet(steps=3000, hours_a_day=1):
 
     offers = []
     for _ in range(4):
-        fuel = column(5, 60, hours_a_day)
+        fuel = column(5, 60)
         ends = [node("divide", fuel, parameter(efficiency)) for efficiency in (0.5, 0.35)]
         offers.append((*ends, node("multiply", column(500, 900), parameter(1))))
         capacity = node("multiply", parameter(1), column(0, 600))
@@ -129,10 +135,9 @@ def fleet(steps=3000, hours_a_day=1):
     return program, offers, demand, population, observed
 
 
-@pytest.mark.parametrize("hours_a_day", [1, 24])
 @pytest.mark.parametrize("loss", ["mae", "rmse", "huber"])
-def test_a_population_scores_as_the_definition_says(loss, hours_a_day):
-    program, offers, demand, population, observed = fleet(hours_a_day=hours_a_day)
+def test_a_population_scores_as_the_definition_says(loss):
+    program, offers, demand, population, observed = fleet()
     population = population[:6]
     population[1, 0], population[2, 2], population[3, 4] = 0, -1, np.nan
     expected = [
@@ -144,9 +149,8 @@ def test_a_population_scores_as_the_definition_says(loss, hours_a_day):
     assert found == pytest.approx(expected, rel=1e-11)
 
 
-@pytest.mark.parametrize("hours_a_day", [1, 24])
-def test_no_bit_depends_on_threads_simd_or_the_other_candidates(hours_a_day):
-    program, _, _, population, observed = fleet(hours_a_day=hours_a_day)
+def test_no_bit_depends_on_threads_simd_or_the_other_candidates():
+    program, _, _, population, observed = fleet()
     objective = program.objective(**observed)
     expected = objective.losses(population, threads=1)
     assert len(set(expected)) == len(population)
