@@ -1,6 +1,7 @@
 """A synthetic market in one table, for trying an extension without a study."""
 
 import functools
+from typing import Any
 
 import pandas as pd
 
@@ -21,7 +22,7 @@ def sample_table(start: str, days: int, resolution: str, seed: int) -> pd.DataFr
     ]
     table = pd.concat([timed, *daily], axis=1).astype(float)
     swing = table["price"] - table["price"].groupby(local_days(table.index)).transform("mean")
-    further = {
+    further: dict[str, Any] = {
         "nuclear_installed": 2_000.0,
         "nuclear_generation": 1_800.0,
         "other_generation": 0.3 * table["biomass_generation"],

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from mosim._common.errors import MosimError
@@ -73,7 +74,7 @@ class Graph:
             node = (operation, (), self._column(self._makers.get(expression), *payload))
         elif operation == "function":
             name = getattr(payload, "__name__", "function")
-            position = self._new_column(name, pd.Series(0.0, self._index).to_numpy())
+            position = self._new_column(name, np.zeros(len(self._index)))
             self.calls.append((position, payload, arguments))
             node = ("column", (), position)
         if node not in self._numbers:

@@ -42,9 +42,11 @@ def builds(trial: Trial) -> None:
 def finite(trial: Trial) -> None:
     model = trial.model
     columns = pd.DataFrame(model.columns[:, trial.steps].T, trial.index, list(model.column_names))
-    if found := _first(columns.isna()):
+    if columns.isna().any(axis=None):
+        step, column = np.argwhere(columns.isna().to_numpy())[0]
         raise Fault(
-            f"the input '{found[1]}' is NaN at {_time(found[0])}, where the data has no gap."
+            f"the input '{columns.columns[column]}' is NaN at {_time(trial.index[step])}, "
+            "where the data has no gap."
         )
     for values in trial.candidates():
         offers = trial.offers(model, values, trial.steps)
@@ -133,14 +135,13 @@ def invariants(trial: Trial, claims: Sequence[Invariant]) -> None:
             except AssertionError as error:
                 raise Fault(f"{name} does not hold. {str(error)[:600]}".strip()) from error
             if answer is not None and not np.all(np.asarray(answer)):
-                failing = _first(~pd.DataFrame(answer).astype(bool)) if _is_timed(answer) else None
-                raise Fault(f"{name} does not hold{f' at {_time(failing[0])}' if failing else ''}.")
+                raise Fault(f"{name} does not hold{_first_false(answer)}.")
 
 
-def _is_timed(answer: object) -> bool:
-    return isinstance(answer, pd.Series | pd.DataFrame) and isinstance(
-        answer.index, pd.DatetimeIndex
-    )
+def _first_false(answer: object) -> str:
+    if isinstance(answer, pd.Series | pd.DataFrame) and isinstance(answer.index, pd.DatetimeIndex):
+        return f" at {_time(answer.index[np.argwhere(~answer.to_numpy(bool))[0, 0]])}"
+    return ""
 
 
 def _results(trial: Trial, model: Model, cleared: Cleared) -> pd.DataFrame:
@@ -175,19 +176,14 @@ def _require_same(
     if not same.all():
         step, column = np.argwhere(~same)[0]
         raise Fault(
-            f"{one.columns[column]} at {_time(one.index[step])} is {one.iat[step, column]:.10g} "
-            f"{first}, and {other.iat[step, column]:.10g} {second}."
+            f"{one.columns[column]} at {_time(one.index[step])} is {one.to_numpy()[step, column]:.10g} "
+            f"{first}, and {other.to_numpy()[step, column]:.10g} {second}."
         )
-
-
-def _first(wrong: pd.DataFrame) -> tuple[pd.Timestamp, str] | None:
-    places = np.argwhere(wrong.to_numpy())
-    return (wrong.index[places[0, 0]], wrong.columns[places[0, 1]]) if len(places) else None
 
 
 def _value(table: pd.DataFrame, wrong: pd.DataFrame) -> str:
     step, column = np.argwhere(wrong.to_numpy())[0]
-    return f"{table.columns[column]} is {table.iat[step, column]:g} at {_time(table.index[step])}."
+    return f"{table.columns[column]} is {table.to_numpy()[step, column]:g} at {_time(table.index[step])}."
 
 
 def _time(time: pd.Timestamp) -> str:
