@@ -130,7 +130,7 @@ def _level(record: Record, found: Findings) -> None:
         found.tiles.append(Tile(f"Peak{suffix}", number(peak), PRICE))
     if not suffix:
         when = "at %H:%M" if index[0].date() == index[-1].date() else "on %Y-%m-%d at %H:%M"
-        low, high = (index[place] for place in (price.argmin(), price.argmax()))
+        low, high = (index[int(place)] for place in (price.argmin(), price.argmax()))
         found.sentences.append(
             f"The price averages {number(price.mean())} {PRICE}, from {number(price.min())} "
             f"{low:{when}} to {number(price.max())} {high:{when}}."
@@ -169,8 +169,10 @@ def _mechanics(record: Record, found: Findings) -> None:
         (name, share), *others = ((style.label(n), percent(s)) for n, s in shares.items())
         rest = [f"{other[0].lower()}{other[1:]} ({part})" for other, part in others]
         following = f", followed by {_listed(rest)}" if rest else ""
-        found.sentences.append(f"{name} sets the price most often ({share} of steps){following}.")
-        found.tiles.append(Tile("Main price setter", name, f"{share} of steps"))
+        found.sentences.append(
+            f"{name} sets the price most often ({share} of the time){following}."
+        )
+        found.tiles.append(Tile("Main price setter", name, f"{share} of the time"))
     stuck, flat = doubts(record).sum()
     if (stuck or flat) and record.manifest["command"] != "forecast":
         found.sentences.append(

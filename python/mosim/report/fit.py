@@ -26,7 +26,8 @@ class ParameterRow(NamedTuple):
     position: float | None
     """Per cent of the way from the lower bound to the upper, if those differ."""
     expert_position: float
-    flags: list[str]
+    flags: dict[str, str]
+    """Each remark, with its style."""
 
 
 def _position(values: "pd.Series[float]", table: pd.DataFrame) -> "pd.Series[float]":
@@ -53,11 +54,14 @@ def parameter_rows(record: Record) -> list[ParameterRow]:
     rows = []
     for name, row in table.iterrows():
         key = str(name)
-        flags = [f"at {'lower' if place[key] < 50 else 'upper'} bound"]
-        flags *= int(doubtful["at_bound"][key])
-        flags += ["not identified"] * int(doubtful["unidentified"][key])
-        digits = int(np.clip(3 - np.floor(np.log10(row["upper"] - row["lower"] or 1)) - 1, 0, 3))
-        value, start = (f"{row[each]:z,.{digits + 1}f}" for each in ("value", "start"))
+        flags = {}
+        if doubtful["at_bound"][key]:
+            flags[f"at {'lower' if place[key] < 50 else 'upper'} bound"] = "stuck"
+        if doubtful["unidentified"][key]:
+            flags["not identified"] = "flat"
+        size = max(abs(row["upper"]), abs(row["lower"])) or 1
+        digits = int(np.clip(3 - np.floor(np.log10(2 * size)), 0, 6))
+        value, start = (f"{row[each]:z,.{digits}f}" for each in ("value", "start"))
         rows.append(
             ParameterRow(
                 *(key, row["plugin"], value, start),
@@ -83,14 +87,17 @@ def fit_charts(record: Record) -> list[Chart]:
             "z": places.to_numpy(float).T.round(),
             "colorscale": [(0, style.ACCENT), (0.5, "#f4f4f2"), (1, style.WARM)],
             "hovertemplate": "%{y}<br>%{x}: %{z}% of its range<extra></extra>",
-            **{"zmin": 0, "zmax": 100, "showscale": False, "ygap": 1},
+            "zmin": 0,
+            "zmax": 100,
+            "showscale": False,
+            "ygap": 1,
         }
         y = categories("", autorange="reversed", dtick=1, tickfont={"size": 10})
         charts.append(
             Chart(
                 "drift",
                 f"Drift over {len(refits)} fits",
-                "Each parameter's place in its range: blue at the lower bound, orange at the upper.",
+                "Blue is a parameter's lower bound, and orange its upper.",
                 [trace],
                 layout(time_axis(refits.index, daily=True), y, hovermode="closest"),
                 wide=True,
@@ -104,7 +111,7 @@ def fit_charts(record: Record) -> list[Chart]:
         charts.append(
             Chart(
                 "convergence",
-                "Convergence of the first fit",
+                "Convergence of the full fit",
                 "A curve that still falls at its end asks for more evaluations.",
                 [best],
                 layout(x, f"Best loss so far ({PRICE})"),

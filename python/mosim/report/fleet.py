@@ -3,7 +3,16 @@
 import pandas as pd
 
 from mosim.report import style
-from mosim.report.parts import Chart, bars, categories, clock, coarsened, layout, time_axis
+from mosim.report.parts import (
+    Chart,
+    bars,
+    categories,
+    clock,
+    coarsened,
+    layout,
+    month_axis,
+    time_axis,
+)
 from mosim.study.record import Record
 
 
@@ -19,7 +28,9 @@ def dispatch_charts(record: Record) -> list[Chart]:
     charts = []
     for name, (table, grain) in coarse.items():
         x = clock(table.index)
-        traces = [bars(t, x, table[t].to_numpy(), style.technology_colour(t)) for t in table]
+        traces = [
+            bars(t, x, table[t].to_numpy(), style.technology_colour(t)) for t in table.columns
+        ]
         y = {"title": "GW", "range": [1.05 * bottom, 1.05 * top], "hoverformat": ".1f"}
         axis = time_axis(table.index, daily=grain != "Each step")
         settings = layout(axis, y, barmode="relative", bargap=0.06 * (len(table) < 100))
@@ -33,13 +44,15 @@ def dispatch_charts(record: Record) -> list[Chart]:
 
 
 def _active(table: pd.DataFrame) -> pd.DataFrame:
-    return table[style.stacking_order([name for name in table if table[name].abs().max() >= 0.5])]
+    return table[
+        style.stacking_order([name for name in table.columns if table[name].abs().max() >= 0.5])
+    ]
 
 
 def _means(dispatch: pd.DataFrame, observed: pd.DataFrame) -> Chart:
     both = dispatch.notna() & observed.notna()
-    means = pd.DataFrame({"model": dispatch[both].mean(), "seen": observed[both].mean()}) / 1000
-    means = _active(1000 * means.T).T / 1000
+    means = pd.DataFrame({"model": dispatch[both].mean(), "seen": observed[both].mean()})
+    means = _active(means.T).T / 1000
     x = [style.legend(name) for name in means.index]
     colours = [style.technology_colour(name) for name in means.index]
     seen = bars("observed", x, means["seen"].to_numpy(), colours, showlegend=False)
@@ -74,20 +87,22 @@ def setter_charts(record: Record) -> list[Chart]:
         return []
     index = pd.DatetimeIndex(setters.index)
     months = setters.groupby(index.tz_localize(None).to_period("M")).mean()
-    months.index = pd.PeriodIndex(months.index).strftime("%b %y")
+    months.index = months.index.astype(str)
     groups = {"hour": (setters.groupby(index.hour).mean(), {"title": "Hour of the local day"})}
     if len(months) > 1:
-        groups = {"month": (months, categories("Month")), **groups}
+        groups = {"month": (months, month_axis(len(months))), **groups}
     charts = []
     for name, (table, axis) in groups.items():
         x = table.index.tolist()
-        traces = [bars(t, x, 100 * table[t].to_numpy(), style.technology_colour(t)) for t in table]
-        y = {"title": "Share of steps (%)", "range": [0, 100], "hoverformat": ".1f"}
+        traces = [
+            bars(t, x, 100 * table[t].to_numpy(), style.technology_colour(t)) for t in table.columns
+        ]
+        y = {"title": "Share of the time (%)", "range": [0, 100], "hoverformat": ".1f"}
         charts.append(
             Chart(
                 f"setters_by_{name}",
                 f"Who sets the price, by {name}",
-                "Offers whose bands overlap at the price share a step.",
+                "Offers whose bands overlap at the price share it.",
                 traces,
                 layout(axis, y, barmode="stack", bargap=0.12),
                 wide=len(groups) == 1,

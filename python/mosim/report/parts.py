@@ -50,6 +50,7 @@ def layout(x: str | dict[str, Any], y: str | dict[str, Any], **more: Any) -> dic
 
     def axis(given: str | dict[str, Any], grid: bool) -> dict[str, Any]:
         settings = {"title": given} if isinstance(given, str) else given
+        title = settings["title"]
         return {
             "automargin": True,
             "showgrid": grid,
@@ -57,14 +58,15 @@ def layout(x: str | dict[str, Any], y: str | dict[str, Any], **more: Any) -> dic
             "zeroline": grid,
             "zerolinecolor": "#b8bfc8",
             **settings,
-            "title": {"text": settings["title"], "standoff": 8, "font": {"size": 12}},
+            "ticks": "",
+            "title": {"text": title, "standoff": 8, "font": {"size": 12}} if title else {},
         }
 
     return {
         "font": {"family": style.FONT, "size": 12, "color": style.MUTED},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
-        "margin": {"l": 8, "r": 8, "t": 10, "b": 8},
+        "margin": {"l": 8, "r": 8, "t": 16, "b": 8},
         "hovermode": "x unified",
         "hoverlabel": {"bgcolor": "white", "namelength": -1, "font": {"color": style.INK}},
         "legend": {"traceorder": "normal"},
@@ -81,8 +83,14 @@ def categories(title: str, **more: Any) -> dict[str, Any]:
 def time_axis(index: pd.Index, daily: bool = False) -> dict[str, Any]:
     zone = getattr(index, "tz", None)
     shown = "%a %-d %b %Y" + ("" if daily else " %H:%M")
-    title = f"Local time ({style.inert(zone)})" if zone else "Day"
+    title = f"Local time ({style.inert(zone)})" if zone else "Delivery day"
     return {"title": title, "type": "date", "hoverformat": shown}
+
+
+def month_axis(count: int) -> dict[str, Any]:
+    """For months written as 2024-06."""
+    ticks = {"dtick": f"M{-(-count // 6)}", "tickformat": "%b\n%Y", "tickangle": 0}
+    return {"title": "", "type": "date", "hoverformat": "%B %Y", **ticks}
 
 
 def clock(index: pd.Index) -> np.ndarray:
@@ -115,7 +123,7 @@ def band(name: str, x: Any, low: Any, high: Any, fill: str, **more: Any) -> list
     """An area between two series. Each unbroken stretch is filled alone, so a gap stays one."""
     low, high = np.asarray(low, float), np.asarray(high, float)
     known = np.flatnonzero(np.isfinite(low + high))
-    traces = []
+    traces: list[Trace] = []
     for rows in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(known) else ():
         common = {"legendgroup": style.inert(name), "hoverinfo": "skip", "mode": "lines", **more}
         shown = more.get("showlegend", not traces)

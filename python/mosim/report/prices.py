@@ -59,8 +59,12 @@ def merit_order_chart(record: Record, step: int) -> Chart:
     """
     model = record.model
     cleared = model.clear(record.values_at(step), slice(step, step + 1))
-    offers = (each[0] for each in (cleared.low, cleared.high, cleared.capacity))
-    volume, price, shares = _core.supply_curve(*offers, model.floor, model.cap)
+    actual = record.tables["forecasts"]["price"].iloc[step]
+    demand, clearing, view = cleared.demand[0] / 1000, cleared.price[0], _view(cleared, actual)
+    # With the floor at the edge of the view, what lies below it shows in its true proportions.
+    volume, price, shares = _core.supply_curve(
+        cleared.low[0], cleared.high[0], cleared.capacity[0], max(model.floor, view[0]), model.cap
+    )
     volume, shares = volume / 1000, model.by_technology(shares)
     tops, traces = shares.cumsum(axis=1), list[Trace]()
     for position, name in enumerate(model.technologies):
@@ -73,8 +77,6 @@ def merit_order_chart(record: Record, step: int) -> Chart:
         if x:
             colour = style.technology_colour(name)
             traces.append(line(name, x, y, colour, 0, fill="toself", fillcolor=colour))
-    actual = record.tables["forecasts"]["price"].iloc[step]
-    demand, clearing, view = cleared.demand[0] / 1000, cleared.price[0], _view(cleared, actual)
     across = [0, max(volume[-1], demand)]
     traces.append(line("supply", volume, price, style.INK, 1.2))
     traces.append(line("demand", [demand, demand], view, style.MUTED))

@@ -33,8 +33,8 @@ def comparison(record: Record, name_of: Callable[[str], str] = style.label) -> T
         rows.append([name_of(str(name)), cells[0], moved, *cells[1:]])
     return Table(
         "Scenarios against the base",
-        "Peak is 08:00 to 20:00 from Monday to Friday. Unless a scenario changes them, the weather, "
-        "demand, the fitted bidding behaviour and the forecast volumes of trade stay as they were.",
+        "Peak is 08:00 to 20:00 from Monday to Friday. Unless a scenario changes them, the "
+        "weather, demand, fitted bidding behaviour and forecast trade stay as they were.",
         rows,
         strong_rows=(1,),
         colours=dict(enumerate(style.scenario_colours(list(table.index)).values(), 1)),
@@ -42,9 +42,11 @@ def comparison(record: Record, name_of: Callable[[str], str] = style.label) -> T
 
 
 def _by_technology(table: pd.DataFrame, ending: str) -> pd.DataFrame:
-    found = table[[name for name in table if name.endswith(ending)]]
+    found = table[[name for name in table.columns if name.endswith(ending)]]
     found = found.rename(columns=lambda name: name.removesuffix(ending))
-    return found[style.stacking_order([name for name in found if found[name].abs().max() > 0])]
+    return found[
+        style.stacking_order([name for name in found.columns if found[name].abs().max() > 0])
+    ]
 
 
 def _technology_table(title: str, caption: str, table: pd.DataFrame, digits: int) -> Table:
@@ -91,7 +93,7 @@ def scenario_parts(record: Record) -> list[Chart | Table]:
     names = [style.legend(name) for name in change.index]
     moved = [
         bars(name, change[name].to_numpy(), names, style.technology_colour(name), orientation="h")
-        for name in change
+        for name in change.columns
         if change[name].abs().max() > 0
     ]
     across = {"title": "Change in generation (GWh)", "showgrid": True, "zeroline": True}
@@ -111,11 +113,11 @@ def scenario_parts(record: Record) -> list[Chart | Table]:
             "Price duration curves",
             "Steps from the dearest to the cheapest. Double-click to take in the extremes.",
             lines(durations, shares, colour),
-            layout("Share of steps (%)", {"title": PRICE, "range": view}),
+            layout("Share of the time (%)", {"title": PRICE, "range": view}),
         ),
     ]
     if moved:
-        settings = layout(across | {"hoverformat": ",.0f"}, down, barmode="relative")
+        settings = layout(across | {"tickformat": ",.0f"}, down, barmode="relative")
         parts.append(
             Chart(
                 "scenario_generation",

@@ -7,7 +7,17 @@ import numpy as np
 import pandas as pd
 
 from mosim.report import style
-from mosim.report.parts import PRICE, Chart, Table, bars, categories, layout, line, lines
+from mosim.report.parts import (
+    PRICE,
+    Chart,
+    Table,
+    bars,
+    categories,
+    layout,
+    line,
+    lines,
+    month_axis,
+)
 from mosim.report.prices import leading_model
 from mosim.study.explain_text import number
 from mosim.study.record import Record
@@ -36,6 +46,11 @@ _MATRICES = {
     "diebold_mariano": ("Diebold-Mariano test", ""),
     "giacomini_white": ("Giacomini-White test", ""),
 }
+_BIN_AXIS = categories(
+    "Percentile of residual load",
+    tickvals=["0-5%", "25-30%", "50-55%", "75-80%", "price &lt; 0"],
+    tickangle=0,
+)
 _P_VALUES = "P-values on daily errors. Green: the row's model beats the column's at the 5% level."
 
 
@@ -67,9 +82,9 @@ def score_parts(record: Record) -> list[Chart | Table]:
         return []
     tables, parts = record.tables, list[Chart | Table]([score_table(record)])
     for key, title, axis in (
-        ("mae_by_residual_load", "residual load", categories("Percentile of residual load")),
+        ("mae_by_residual_load", "residual load", _BIN_AXIS),
         ("mae_by_hour", "hour", {"title": "Hour of the local day"}),
-        ("mae_by_month", "month", categories("Month")),
+        ("mae_by_month", "month", month_axis(len(tables.get("mae_by_month", ())))),
     ):
         table = tables.get(key, pd.DataFrame()).dropna(how="all")
         if len(table) > 1:
@@ -110,7 +125,7 @@ def _histogram(record: Record) -> Chart:
             traces.append(line(name, x, shares, style.model_colour(name)))
             traces[-1]["line"]["shape"] = "hvh"
     caption = f"In bins of {width} {PRICE}. The outermost bins hold all that lies beyond."
-    settings = layout(f"Price ({PRICE})", "Share of steps (%)", bargap=0.08)
+    settings = layout(f"Price ({PRICE})", "Share of the time (%)", bargap=0.08)
     return Chart("histogram", "Distribution of prices", caption, traces, settings)
 
 
@@ -122,7 +137,7 @@ def _coverage(record: Record) -> list[Chart]:
     quantiles, price = record.tables["quantiles"], record.tables["forecasts"]["price"]
     known = price.notna() & quantiles["q50"].notna()
     nominal = [*range(10, 100, 10), 98]
-    ends = [(quantiles[f"q{50 + sign * n // 2:02}"] for sign in (-1, 1)) for n in nominal]
+    ends = [(quantiles[f"q{50 - n // 2:02}"], quantiles[f"q{50 + n // 2:02}"]) for n in nominal]
     held = [100 * price.between(low, high)[known].mean() for low, high in ends]
     ideal = line("ideal", [0, 100], [0, 100], "#b8bfc8", 1.2, hoverinfo="skip")
     y = {"title": "Actual prices inside (%)", "range": [0, 102], "hoverformat": ".1f"}
@@ -168,7 +183,12 @@ def _matrix(key: str, table: pd.DataFrame) -> Chart:
         "texttemplate": "%{text}",
         "textfont": {"color": style.INK, "size": 11},
         "hovertemplate": "%{y} and %{x}: %{z}<extra></extra>",
-        **{"zmin": 0, "zmax": 1, "colorscale": scale, "showscale": False, "xgap": 2, "ygap": 2},
+        "zmin": 0,
+        "zmax": 1,
+        "colorscale": scale,
+        "showscale": False,
+        "xgap": 2,
+        "ygap": 2,
     }
     settings = layout(categories(""), categories("", autorange="reversed"), hovermode="closest")
     return Chart(key, title, caption or _P_VALUES, [trace], settings, height=110 + 30 * len(names))

@@ -7,7 +7,7 @@ import zlib
 
 INK, MUTED, GRID = "#1b2430", "#66717f", "#e7eaee"
 ACCENT, WARM = "#1463c7", "#d1561c"
-FONT = "system-ui, -apple-system, 'Segoe UI', 'Liberation Sans', Arial, sans-serif"
+FONT = "-apple-system, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
 
 # In the order in which generation is usually stacked, from the bottom.
 _TECHNOLOGIES = {

@@ -52,5 +52,8 @@ def summary_text(record: Record) -> str:
         header = [cell.partition("\n")[::2] for cell in table.rows[0]]
         heading = [row for row in zip(*header, strict=True) if any(row)]
         blocks.append(aligned([*heading, *table.rows[1:]], table.text_columns))
-    said = [textwrap.fill(each, 100) for each in [*found.sentences, *found.alerts]]
+    said = [
+        textwrap.fill(each, 100, break_on_hyphens=False)
+        for each in [*found.sentences, *found.alerts]
+    ]
     return "\n\n".join([*blocks, "\n".join(said)])

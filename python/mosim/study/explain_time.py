@@ -24,8 +24,9 @@ def step_at(index: pd.DatetimeIndex, step_minutes: int, at: Time) -> int:
         if not 1900 < time.year < 2250:
             raise ValueError
     except ValueError:
+        example = f'"{index[0]:%Y-%m-%d} 20:00"'
         raise MosimError(
-            f'--at: {str(at)[:40]!r} is not a time. Write it as "{index[0]:%Y-%m-%d} 20:00". {covers}'
+            f"--at: {str(at)[:40]!r} is not a time. Write it as {example}. {covers}"
         ) from None
     time = _localised(time, index) if time.tzinfo is None else time.tz_convert(index.tz)
     if not index[0] <= time < index[-1] + pd.Timedelta(minutes=step_minutes):
@@ -37,7 +38,7 @@ def _localised(time: pd.Timestamp, index: pd.DatetimeIndex) -> pd.Timestamp:
     first, second = (
         time.tz_localize(index.tz, ambiguous=summer, nonexistent="NaT") for summer in (True, False)
     )
-    if pd.isna(first):
+    if not (isinstance(first, pd.Timestamp) and isinstance(second, pd.Timestamp)):
         raise MosimError(
             f"--at: {time:%Y-%m-%d %H:%M} does not exist in {index.tz}, as the clocks go forward "
             "then. Choose the hour before or after."

@@ -98,7 +98,8 @@ def _offers(model: Model, cleared: Cleared, buys: np.ndarray) -> pd.DataFrame:
         "margin": sign * (price - np.clip(price, low, high)) + 0.0,
     }
     names = pd.Index([offer.name for offer in model.offers], name="offer")
-    return pd.DataFrame(table, names)[capacity > 0].sort_values(["high", "low"], kind="stable")
+    offers: pd.DataFrame = pd.DataFrame(table, names)[capacity > 0]
+    return offers.sort_values(["high", "low"], kind="stable")
 
 
 def _bid_parts(model: Model, values: Floats, cleared: Cleared) -> pd.DataFrame:

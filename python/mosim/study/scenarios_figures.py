@@ -50,7 +50,7 @@ def _emissions(model: Model, values: Floats, steps: slice, cleared: Cleared) -> 
 
 def is_peak(index: pd.DatetimeIndex) -> np.ndarray:
     """The exchanges' peak: 08:00 to 20:00 from Monday to Friday."""
-    return np.asarray((index.dayofweek < 5) & (index.hour >= 8) & (index.hour < 20))
+    return np.asarray((index.day_of_week < 5) & (index.hour >= 8) & (index.hour < 20))
 
 
 def comparison_tables(

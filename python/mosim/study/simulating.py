@@ -29,7 +29,7 @@ def simulate_study(
     model = session.model(inputs)
     if study.test is None:
         # The first days have no history for the inputs that look back.
-        days = days[days >= inputs.day[np.argmax(model.usable)]]
+        days = days[days >= inputs.day[int(np.argmax(model.usable))]]
     session.require_complete(model, inputs, days, prices=False)
     values = parameter_values(session, model, parameters)
     record = new_record("simulate", session, model, inputs, days, {pd.Timestamp(days[0]): values})

@@ -74,7 +74,7 @@ function drawLegend(chart) {
 
 async function draw(name, { data, layout }, synthetic) {
   const chart = byId(`chart-${name}`);
-  const label = { text: "synthetic", xref: "paper", yref: "paper", x: 1, y: 1, yanchor: "top", showarrow: false, opacity: 0.7 };
+  const label = { text: "synthetic", xref: "paper", yref: "paper", x: 1, y: 1, yanchor: "bottom", borderpad: 0, showarrow: false };
   layout.annotations = [...(layout.annotations ?? []), ...(synthetic ? [label] : [])];
   // On a touch screen a drag must scroll the page.
   await Plotly.react(chart, data, { ...layout, showlegend: false, dragmode: touch ? false : "zoom" }, CONFIG);
