@@ -91,7 +91,10 @@ def score_parts(record: Record) -> list[Chart | Table]:
             parts.append(_errors(key, title, table, axis))
     parts.append(_histogram(record))
     parts += _coverage(record)
-    parts += [_matrix(key, tables[key]) for key in _MATRICES if len(tables.get(key, ())) > 1]
+    for key in _MATRICES:
+        # A test has no p-values at all on a period of a few days.
+        if len(tables.get(key, ())) > 1 and tables[key].notna().to_numpy().any():
+            parts.append(_matrix(key, tables[key]))
     return parts
 
 
