@@ -42,6 +42,17 @@ def test_prices_given_as_numbers_move_the_price_too(market):
     assert found.sensitivities.to_dict() == approx(moves)
 
 
+def test_a_markup_on_a_fuel_given_as_a_number_moves_with_it(tmp_path):
+    body = "return stack.replace('coal', low=stack['coal'].high, high=stack['coal'].high * 1.05)"
+    found = explained(7000, plugins=["own"], plugin_files=hand.plugin(tmp_path, body, "reprice"))
+    assert found.sensitivities["coal_price"] == approx(2.5 * 1.025)
+
+
+def test_a_plant_that_loses_nothing_passes_its_fuel_price_on():
+    fleet = {"ideal": {"capacity": 9000, "efficiency": [1, 1], "fuel_price": 10}}
+    assert explained(7000, technologies=fleet).sensitivities["ideal_price"] == approx(1)
+
+
 def test_a_fuel_under_another_name_is_found():
     fleet = hand.FLEET | {"gas": hand.FLEET["gas"] | {"fuel_price": "ttf"}}
     found = hand.simulate(hand.frames(ttf=30.0), technologies=fleet).explain(hand.AT)

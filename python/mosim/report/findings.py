@@ -95,7 +95,9 @@ def _accuracy(record: Record, found: Findings) -> None:
         )
     tiles.append(Tile("Bias", number(own["bias"], sign="+"), PRICE))
     found.sentences.append(sentence)
-    if rivals := [name for name in models if name not in ("merit_order", "hybrid")]:
+    # The other steps of a selection are the same model, not benchmarks.
+    own_models = ("merit_order", "hybrid", *record.tables.get("selection_parameters", ()))
+    if rivals := [name for name in models if name not in own_models]:
         found.sentences.append(_against(record, leading, rivals[0], len(rivals)))
     if pd.notna(own.get("coverage_90")):
         tiles.append(Tile("Inside the 90% interval", percent(own["coverage_90"], 1), "of prices"))

@@ -33,7 +33,7 @@ def price_chart(record: Record) -> Chart:
         traces.append(
             line(name, x, forecasts[name], style.model_colour(name), 1.5, visible=visible)
         )
-    title = "Forecast and actual price" if "price" in forecasts else "Price"
+    title = "Forecast and actual price" if "price" in forecasts else "Forecast price"
     if record.manifest["command"] == "simulate":
         title = "Simulated and actual price" if "price" in forecasts else "Simulated price"
     caption = "Drag to zoom. Click or tap a time to see its merit order."

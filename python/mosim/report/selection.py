@@ -65,10 +65,10 @@ def selection_parts(record: Record) -> list[Chart | Table]:
         line("branches", x, y, "#d5dae0", 1, hoverinfo="skip", showlegend=False),
         points("tried", table, "#a3abb5", "markers"),
         points("chosen_path", path, style.ACCENT, "lines+markers+text")
-        | {"text": steps, "textposition": "bottom center", "cliponaxis": False}
+        | {"text": steps, "textposition": "bottom left", "cliponaxis": False}
         | {"textfont": {"color": style.ACCENT, "size": 11}},
     ]
-    axis = {"title": "Extensions added", "dtick": 1, "range": [-0.5, table["depth"].max() + 0.5]}
+    axis = {"title": "Extensions added", "dtick": 1, "range": [-0.6, table["depth"].max() + 0.5]}
     settings = layout(axis, f"{_ERRORS[key]} ({PRICE})", hovermode="closest")
     caption = f"Each of the {len(table)} combinations that were fitted, joined to its parent."
     chart = Chart("selection", "The selection tree", caption, traces, settings, True, 360)

@@ -10,6 +10,7 @@ import numpy as np
 from mosim import _core
 from mosim.data.clock import Floats
 from mosim.model.compiled import Cleared, Model, OfferNodes
+from mosim.model.graph import Node
 
 DEMAND = "demand"
 
@@ -50,29 +51,35 @@ def _with_dearer_column(model: Model, values: Floats, name: str) -> float:
 
 
 def _with_dearer_number(model: Model, values: Floats, burnt: Mapping[str, float]) -> float:
-    """A price given as a number has no column to raise, so raise the bands by what they burn."""
+    """A price given as a number has no column to raise, so raise the cost of each plant."""
     cleared = model.clear(values)
     low, high = cleared.low.copy(), cleared.high.copy()
     for position, offer in enumerate(model.offers):
-        if offer.name in burnt and offer.efficiency is not None:
-            ends = model.evaluate(values, [offer.low, offer.high], slice(None))[:, 0]
-            efficiency = model.evaluate(values, offer.efficiency, slice(None))[:, 0]
-            # A must-run share has a plant too, but bids whatever its fuel costs.
-            follows = [_burns(model, end, offer) for end in (offer.low, offer.high)]
-            ends = ends + burnt[offer.name] / efficiency * follows
+        if offer.name in burnt:
+            ends = _dearer_band(model, values, offer, burnt[offer.name])
             low[0, position], high[0, position] = np.sort(ends)
     return _price(model, replace(cleared, low=low, high=high))
 
 
-def _burns(model: Model, end: int, offer: OfferNodes) -> bool:
-    """Whether an end of the band is computed from the plant's cost."""
+def _dearer_band(model: Model, values: Floats, offer: OfferNodes, rise: float) -> Floats:
+    """The band with `rise` added to whatever is divided by the plant's efficiency.
+
+    Equal numbers share a node, so the fuel's own node cannot be raised.
+    """
     assert offer.efficiency is not None
-    reached = {end}
-    for number in range(end, -1, -1):
-        if number in reached:
-            operation, arguments, _ = model.nodes[number]
-            if operation == "divide" and arguments[1] in offer.efficiency:
-                return True
-            reached.update(arguments)
+    nodes: list[Node] = [("constant", (), rise)]
+    moved: list[int] = []
+    for operation, before, payload in model.nodes:
+        arguments = tuple(moved[each] for each in before)
+        if operation == "divide" and before[1] in offer.efficiency:
+            nodes.append(("add", (arguments[0], 0), 0.0))
+            arguments = (len(nodes) - 1, arguments[1])
+        moved.append(len(nodes))
+        nodes.append((operation, arguments, payload))
+    low, high, capacity = (moved[node] for node in (offer.low, offer.high, offer.capacity))
+    alone = (replace(offer, low=low, high=high, capacity=capacity),)
+    dearer = replace(model, nodes=tuple(nodes), offers=alone, demand=moved[model.demand])
+    ends = dearer.evaluate(values, [low, high], slice(None))[:, 0]
     # Dividing by an efficiency of one leaves no node.
-    return any(label == "fuel" and end in ends for label, *ends in offer.parts)
+    lossless = np.array([model.nodes[node] == ("constant", (), 1) for node in offer.efficiency])
+    return np.asarray(ends + rise * (lossless & (ends > model.floor)))

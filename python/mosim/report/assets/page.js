@@ -188,6 +188,8 @@ async function linkPrices({ stack, synthetic }, figure) {
 (async () => {
   const content = await unpack(JSON.parse(byId("content").textContent));
   for (const figure of content.charts) {
+    // On a phone the steps' names would overlap, and the table below has them.
+    if (figure.name === "selection" && innerWidth < 700) figure.data.at(-1).mode = "lines+markers";
     if (figure.name === "prices") await linkPrices(content, figure);
     else await draw(figure.name, figure, content.synthetic);
     await new Promise((resume) => setTimeout(resume));
