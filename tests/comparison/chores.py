@@ -56,3 +56,7 @@ def crash(parcel, job):
 
 def whereabouts(shared, job):
     return os.getpid()
+
+
+def sleep(shared, seconds):
+    time.sleep(seconds)

@@ -24,6 +24,7 @@ FIRST, END = pd.Timestamp("2024-03-30"), pd.Timestamp("2024-04-06")
 def small(monkeypatch):
     monkeypatch.setattr(neural_net, "_UPDATES", 200)
     monkeypatch.setattr(trees, "_ROUNDS", 60)
+    monkeypatch.setattr(trees, "_MOVE_ROUNDS", 80)
 
 
 @cache

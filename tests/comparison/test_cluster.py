@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 import pytest
@@ -55,9 +55,8 @@ def mosim_extensions():
 """
 
 
-@pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("cluster")
+@contextmanager
+def started(folder):
     environment = os.environ | {
         "IN_CLUSTER": "1",
         "OMP_NUM_THREADS": "1",
@@ -78,6 +77,12 @@ def cluster(tmp_path_factory):
         address = json.loads((folder / "scheduler.json").read_text())["address"]
         assert address.startswith("tcp://127.0.0.1:")
         yield address, folder, processes
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with started(tmp_path_factory.mktemp("cluster")) as running:
+        yield running
 
 
 def test_data_is_unpacked_once_a_worker_and_a_failure_loses_no_other(cluster, tmp_path):
@@ -132,6 +137,16 @@ def test_a_sweep_that_loses_a_worker_gives_the_local_result(cluster, tmp_path):
     assert remote.tables["selection"]["train_mae"].count() == 8
     for name, table in local.tables.items():
         assert_frame_equal(remote.tables[name], table, check_exact=True)
+
+
+def test_a_lost_scheduler_fails_the_open_jobs_and_does_not_hang(tmp_path):
+    with started(tmp_path) as (address, _, processes), closing(open_executor(address)) as executor:
+        outcomes = executor.run(chores.sleep, None, {"quick": 0, "slow": 200})
+        assert next(outcomes) == ("quick", None)
+        next(iter(processes.values())).kill()
+        ((key, outcome),) = outcomes
+    assert key == "slow"
+    assert "lost the job" in outcome.message
 
 
 @pytest.mark.parametrize("address", ["", "nonsense://127.0.0.1:1"])

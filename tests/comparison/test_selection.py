@@ -33,13 +33,13 @@ def test_forward_selection_adds_the_best_group_at_each_step(greedy):
     assert table["depth"].tolist() == [0, 1, 1, 1, 2, 2, 3]
     assert table["in_tree"].all()
     path = table[table["chosen"]]
+    assert path["train_mae"].iloc[-1] == pytest.approx(table["train_mae"].min(), abs=1e-3)
     assert path["parent"].tolist() == ["", *path.index[:-1]]
     assert path["train_mae"].tolist() == pytest.approx(
-        table.groupby("depth")["train_mae"].min().tolist(), abs=1e-3
+        table.groupby("depth")["train_mae"].min().tolist()[: len(path)], abs=1e-3
     )
-    (selected,) = table[table["selected"]].itertuples()
     figures = greedy.metrics["models"]
-    assert figures["merit_order"]["mae"] == pytest.approx(selected.test_mae)
+    assert figures["merit_order"]["mae"] == pytest.approx(path["test_mae"].iloc[-1])
     assert figures["classic"]["mae"] == pytest.approx(table.loc["classic", "test_mae"])
     assert figures["classic"]["train_mae"] == pytest.approx(table.loc["classic", "train_mae"])
     first = f"step_1_{path['added'].iloc[1]}"
@@ -50,17 +50,16 @@ def test_the_parameter_table_follows_the_path(greedy):
     table, steps = greedy.tables["selection"], greedy.tables["selection_parameters"]
     path = table[table["chosen"]].iloc[1:]
     names = [f"step_{row.depth}_{row.added}" for row in path.itertuples()]
-    assert list(steps) == ["lower", "upper", "start", *names]
-    assert steps[names].count().is_monotonic_increasing
-    assert steps[names[0]].count() < steps[names[-1]].count() == len(steps)
-    chosen = steps[names[path["selected"].argmax()]].dropna()
-    assert chosen.to_dict() == greedy.parameters["value"].to_dict()
+    assert list(steps)[: 3 + len(names)] == ["lower", "upper", "start", *names]
+    first, second, third = steps.count().iloc[3:]
+    assert first < second < third == len(steps)
+    assert steps[names[-1]].dropna().to_dict() == greedy.parameters["value"].to_dict()
 
 
 def test_no_model_trains_worse_than_one_nested_in_it():
     result = select(every_combination=True, selection={"seeds": 2}, plugins=[*PLUGINS, "gas_split"])
     table = result.tables["selection"]
-    assert (len(table), table["in_tree"].sum(), table["chosen"].sum()) == (16, 11, 5)
+    assert (len(table), table["in_tree"].sum()) == (16, 11)
     assert (table["train_mae_spread"] > 0).any()
     errors = {frozenset(n.split(" + ")) - {"classic"}: e for n, e in table["train_mae"].items()}
     for small, large in itertools.permutations(errors, 2):
@@ -76,7 +75,8 @@ def test_the_test_period_has_no_say(validation_days):
     market.loc[first.forecasts.index.tz_convert("UTC"), "price"] = first.forecasts["classic"].array
     second = select(rigged, selection={"validation_days": validation_days})
     before, after = first.tables["selection"], second.tables["selection"]
-    assert after["test_mae"].idxmin() == "classic" != after["selected"].idxmax()
+    assert after["test_mae"].idxmin() == "classic"
+    assert after["chosen"].sum() > 1
     assert_frame_equal(*(each.drop(columns="test_mae") for each in (before, after)))
     assert_frame_equal(*(each.tables["selection_parameters"] for each in (first, second)))
 
@@ -92,8 +92,8 @@ def test_validation_days_are_held_out_and_decide():
     assert table.loc[singles, "validation_mae"].tolist() == pytest.approx(
         shorter.loc[singles, "test_mae"].tolist()
     )
-    best = table.loc[table["selected"], "validation_mae"].item()
-    assert best == pytest.approx(table.loc[table["chosen"], "validation_mae"].min(), abs=1e-3)
+    best = table.loc[table["chosen"], "validation_mae"].iloc[-1]
+    assert best == pytest.approx(table["validation_mae"].min(), abs=1e-3)
 
 
 def test_the_path_leads_through_a_best_model_that_greed_would_miss():

@@ -74,8 +74,7 @@ def selection_table(
             "validation_mae": trial.validation_mae if trial else np.nan,
             "test_mae": test_mae(combination) if trial else np.nan,
             "in_tree": bool(on_path) or not combination,
-            "chosen": combination in path,
-            "selected": combination == selected,
+            "chosen": combination in path[: len(selected) + 1],
         }
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("combination")
     return table.drop(columns="validation_mae") if trials[()].validation_mae is None else table

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from mosim._common.errors import MosimError, missing_extra
-from mosim.data.clock import Floats
+from mosim.data.clock import DAY, Floats
 from mosim.forecasting.benchmarks.expert import clock_hours, enough_history, expert_features
+from mosim.forecasting.features import LEVEL, rich_features
 from mosim.model.extension import Inputs
 from mosim.model.forecaster import Forecaster
 
@@ -22,6 +23,10 @@ _SETTINGS = {
     "subsample": 0.7,
     "max_bin": 64,
 }
+_MOVE_ROUNDS = 500
+_MOVE_SETTINGS = {"objective": "reg:squarederror", "eta": 0.04, "min_child_weight": 10}
+# Moves beyond this many EUR/MWh are compressed, so that spikes do not dominate a squared loss.
+_SPREAD = 20
 
 
 class Xgboost(Forecaster):
@@ -47,6 +52,33 @@ class Xgboost(Forecaster):
         if not enough_history(train.index):
             return np.full(len(test), np.nan)
         return _boost(train, np.asarray(price, float), test, _SETTINGS | {"seed": seed}, _ROUNDS)
+
+
+class XgboostStrong(Xgboost):
+    """Boosted trees on all that the best merit order sees, and on past prices."""
+
+    refit_days: int = Field(default=7, ge=1, le=3660)
+    """Days between refits."""
+
+    def features(self, inputs: Inputs) -> pd.DataFrame:
+        return rich_features(inputs)
+
+    def predict(
+        self, train: pd.DataFrame, price: "pd.Series[float]", test: pd.DataFrame, seed: int
+    ) -> ArrayLike:
+        known = train[LEVEL].notna()
+        train, target = train[known], np.asarray(price[known], float)
+        if not enough_history(train.index):
+            return np.full(len(test), np.nan)
+        age = np.asarray((train.index[-1] - train.index) / DAY, float)
+        settings = _SETTINGS | {"seed": seed, "colsample_bytree": 0.5}
+        # One model knows where prices stick, as at zero. The other follows a shifting level.
+        direct = _boost(train, target, test, settings, _ROUNDS, 0.5 ** (age / 120))
+        past = np.arcsinh((target - np.asarray(train[LEVEL], float)) / _SPREAD)
+        move = _boost(
+            train, past, test, settings | _MOVE_SETTINGS, _MOVE_ROUNDS, 0.5 ** (age / 180)
+        )
+        return (direct + np.asarray(test[LEVEL], float) + _SPREAD * np.sinh(move)) / 2
 
 
 def _boost(
