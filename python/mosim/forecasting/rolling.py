@@ -55,7 +55,8 @@ def roll(
     price = pd.Series(inputs._observed("price"), inputs.index, name="price")
     shared = _Shared(forecaster, _features(forecaster, inputs), price, seed)
     failures = []
-    with progress(f"Fitting {name} {len(jobs)} times", len(jobs)) as advance:
+    times = f" {len(jobs)} times" if len(jobs) > 1 else ""
+    with progress(f"Fitting {name}{times}", len(jobs)) as advance:
         for refit, outcome in executor.run(_predict, shared, jobs):
             advance(1)
             if isinstance(outcome, Failure):

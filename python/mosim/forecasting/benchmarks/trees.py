@@ -78,7 +78,7 @@ class XgboostStrong(Xgboost):
         move = _boost(
             train, past, test, settings | _MOVE_SETTINGS, _MOVE_ROUNDS, 0.5 ** (age / 180)
         )
-        return (direct + np.asarray(test[LEVEL], float) + _SPREAD * np.sinh(move)) / 2
+        return np.asarray((direct + test[LEVEL] + _SPREAD * np.sinh(move)) / 2, float)
 
 
 def _boost(
