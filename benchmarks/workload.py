@@ -58,11 +58,11 @@ class Workload:
 
     @property
     def used(self) -> np.ndarray:
-        return self.problem.weights > 0
+        return np.asarray(self.problem.weights > 0)
 
     @property
     def price(self) -> Floats:
-        return self.problem.price[self.used]
+        return np.asarray(self.problem.price[self.used])
 
     def stack(self) -> list[Floats]:
         """Low, high, capacity and demand of the first candidate."""
