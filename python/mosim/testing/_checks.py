@@ -175,15 +175,17 @@ def _require_same(
     same = np.abs(one.to_numpy() - other.to_numpy()) <= tolerance
     if not same.all():
         step, column = np.argwhere(~same)[0]
+        values = [each.to_numpy()[step, column] for each in (one, other)]
         raise Fault(
-            f"{one.columns[column]} at {_time(one.index[step])} is {one.to_numpy()[step, column]:.10g} "
-            f"{first}, and {other.to_numpy()[step, column]:.10g} {second}."
+            f"{one.columns[column]} at {_time(one.index[step])} is {values[0]:.10g} {first}, "
+            f"and {values[1]:.10g} {second}."
         )
 
 
 def _value(table: pd.DataFrame, wrong: pd.DataFrame) -> str:
     step, column = np.argwhere(wrong.to_numpy())[0]
-    return f"{table.columns[column]} is {table.to_numpy()[step, column]:g} at {_time(table.index[step])}."
+    value = table.to_numpy()[step, column]
+    return f"{table.columns[column]} is {value:g} at {_time(table.index[step])}."
 
 
 def _time(time: pd.Timestamp) -> str:
