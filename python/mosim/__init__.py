@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from mosim._api.commands import forecast, run, select, simulate
+    from mosim._api.data import check_data, convert_data, fetch_data, read_data
+    from mosim._api.plugins import list_plugins, new_plugin
     from mosim._api.result import Result, load
     from mosim._api.starting import demo, init
     from mosim._common.errors import MosimError
     from mosim._common.marker import hookimpl
-    from mosim.data.readers.base import Reader
-    from mosim.data.sources.base import Source
+    from mosim.data.readers.base import DataFile, Reader
+    from mosim.data.sources.base import FetchRequest, Source
     from mosim.data.table import Table
     from mosim.model.clearing import clear, clear_in_full
     from mosim.model.expression import Expression, python_function, where
@@ -25,8 +27,10 @@ if TYPE_CHECKING:
     __version__: str
 
 __all__ = [
+    "DataFile",
     "Expression",
     "Extension",
+    "FetchRequest",
     "Forecaster",
     "Inputs",
     "MosimError",
@@ -37,14 +41,20 @@ __all__ = [
     "Source",
     "Stack",
     "Table",
+    "check_data",
     "clear",
     "clear_in_full",
+    "convert_data",
     "demo",
+    "fetch_data",
     "forecast",
     "hookimpl",
     "init",
+    "list_plugins",
     "load",
+    "new_plugin",
     "python_function",
+    "read_data",
     "run",
     "select",
     "simulate",
@@ -54,12 +64,14 @@ __all__ = [
 # Each is imported at first use, so that `mosim --help` does not wait for pandas.
 _HOMES = {
     "_api.commands": "forecast run select simulate",
+    "_api.data": "check_data convert_data fetch_data read_data",
+    "_api.plugins": "list_plugins new_plugin",
     "_api.result": "Result load",
     "_api.starting": "demo init",
     "_common.errors": "MosimError",
     "_common.marker": "hookimpl",
-    "data.readers.base": "Reader",
-    "data.sources.base": "Source",
+    "data.readers.base": "DataFile Reader",
+    "data.sources.base": "FetchRequest Source",
     "data.table": "Table",
     "model.clearing": "clear clear_in_full",
     "model.expression": "Expression python_function where",

@@ -40,8 +40,12 @@ class Document:
         key = ".".join(str(part) for part in place)
         self.problems.append(f"{self.locate(place)}: {key + ': ' if key else ''}{message}")
 
+    def _line_of(self, problem: str) -> int:
+        line = problem.removeprefix(f"{self.origin}:").partition(":")[0]
+        return int(line) if line.isdecimal() else 0
+
     def raise_problems(self) -> None:
-        problems = list(dict.fromkeys(self.problems))
+        problems = sorted(dict.fromkeys(self.problems), key=self._line_of)
         if len(problems) == 1:
             raise MosimError(problems[0])
         if problems:

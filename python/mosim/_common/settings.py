@@ -63,7 +63,7 @@ def apply_overrides(document: Document, overrides: Mapping[str, Any]) -> None:
                     if isinstance(container[position], str):
                         container[position] = {part: {}}
                 part = position
-            elif isinstance(container.get(".".join([str(part), *parts[:1]])), dict) and parts:
+            elif parts and f"{part}.{parts[0]}" in container:  # A name with a dot in it.
                 part = f"{part}.{parts.pop(0)}"
             place.append(part)
             if not parts:

@@ -12,6 +12,8 @@ import numpy as np
 from mosim._common.progress import progress
 from mosim.data.clock import Floats
 
+_SHORT_SEARCH = 40  # evaluations for each parameter
+
 Losses = Callable[[Floats], Floats]
 """From candidates by parameters to each candidate's loss."""
 
@@ -126,6 +128,8 @@ def _strategy(start: Floats, budget: Budget, random: np.random.Generator) -> Any
         "seed": math.nan,
         "randn": lambda *shape: random.standard_normal(shape),
         "CMA_mirrors": 0,
+        # Learning correlations takes many generations, and in a short search only costs time.
+        "CMA_diagonal": budget.evaluations < _SHORT_SEARCH * len(start),
         "verbose": -9,
         "verb_log": 0,
         "signals_filename": "",

@@ -1,10 +1,12 @@
 """`mosim data fetch`."""
 
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+import mosim
 from mosim.cli.shared import echo, printable
 
 
@@ -33,18 +35,8 @@ def fetch(
 
     Germany and nine countries near it need no token. With ENTSOE_API_KEY set, any zone works.
     """
-    import logging
-    from datetime import timedelta
-
-    from mosim.data import fetch as fetching
-    from mosim.model.registry import Registry
-    from mosim.study.starter import write_starter
-
-    logger, registry = logging.getLogger("mosim"), Registry.discover()
-    for provider, cause in registry.broken.items():
-        logger.warning("The plugin '%s' did not load: %s", provider.plugin, cause)
-    result = fetching.fetch(
-        zone, start, end, out, registry.sources, update=update, resolution=resolution
+    result = mosim.fetch_data(
+        zone, out=out, start=start, end=end, update=update, resolution=resolution
     )
     echo(f"{result.zone} from {result.start} through {result.end - timedelta(1)}")
     for path, columns in result.files.items():
@@ -53,12 +45,10 @@ def fetch(
     for service, terms in result.terms.items():
         echo(f"  {service}: {terms}")
     for warning in result.warnings:
-        logger.warning("%s", warning)
+        typer.echo(printable(f"warning: {warning}"), err=True)
     for failure in result.failures:
         typer.echo(printable(f"error: {failure}"), err=True)
-    # A study is fitted to the columns at hand and never replaced, so it waits for the market.
-    has_market = {"price", "load"} <= {name for names in result.files.values() for name in names}
-    if has_market and (study := write_starter(out.expanduser())):
+    if (study := out.expanduser() / "study.yaml").exists():
         echo(f"Next: mosim run {study}")
     if result.failures:
         typer.echo("What arrived is saved. Fetching again asks for the rest.", err=True)

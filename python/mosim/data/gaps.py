@@ -37,9 +37,14 @@ class Gaps:
             return self._hold(column, observed.groupby(clock.step_days).last().dropna())[clock.day]
         limit = int(pd.Timedelta(hours=self._options.max_gap_hours) / market.resolution)
         values = (observed.ffill(limit=limit) if limit else observed).to_numpy(float)
-        if fill_days and np.isnan(values).any():
+        fillable = np.isnan(values)
+        if not fill_days and gate.kind_of(market, column) == "actual":
+            # This morning's measurements are often still unpublished when a forecast is made.
+            lags = gate.first_known_lag("actual", market.resolution)
+            fillable, fill_days = fillable & (lags == lags.min())[clock.slot], 1
+        if fill_days and fillable.any():
             earlier = pd.DataFrame(clock.by_day(values)).ffill(limit=fill_days).to_numpy()
-            values = np.where(np.isnan(values), earlier[clock.day, clock.slot], values)
+            values = np.where(fillable, earlier[clock.day, clock.slot], values)
         return values
 
     def _hold(self, column: str, daily: "pd.Series[float]") -> Floats:

@@ -15,6 +15,8 @@ from mosim.data.market import Market
 from mosim.data.options import DataOptions
 
 WEATHER_DRIVEN = ("solar", "wind_onshore", "wind_offshore", "wind")
+# No data has the history for a fitted forecast this early, which is not worth a warning.
+_FIRST_DAYS = 70
 
 
 def refit_blocks(days: pd.DatetimeIndex, every: int) -> Iterable[pd.Timestamp]:
@@ -122,8 +124,8 @@ class Known:
     ) -> "pd.Series[float]":
         """Forecast a column by one LASSO for each hour of the day, refitted as time goes.
 
-        A forecast column in the data takes precedence. Until three weeks of history exist,
-        the latest known value stands in.
+        A forecast column in the data takes precedence. Where a regressor or three weeks of
+        history are lacking, the latest known value stands in.
         """
         if refit_days < 1 or window_days < 1:
             raise MosimError("`refit_days` and `window_days` count days. Give 1 or more.")
@@ -154,9 +156,14 @@ class Known:
             train, test = past[hours[past] == hour], block[hours[block] == hour]
             predicted = lasso_predict(table[train], target[train], table[test])
             if predicted is None:
-                self.note(f"Until three weeks of history exist, '{name}' is its latest value.")
-            else:
-                values[test] = predicted
+                predicted = np.full(len(test), np.nan)
+            stands_in = np.isnan(predicted) & ~np.isnan(values[test])
+            if (stands_in & (clock.day[test] >= _FIRST_DAYS)).any():
+                self.note(
+                    f"'{name}' is its latest known value in some steps, where its forecast lacks "
+                    "a regressor or three weeks of history."
+                )
+            values[test] = np.where(stands_in, values[test], predicted)
 
     def _observed(self, name: str, day: pd.Timestamp | None = None) -> Floats:
         """A column as a target: unfilled, and with `day`, only as known for delivery on it."""

@@ -15,7 +15,8 @@ _PENALTIES = np.geomspace(1, 0.003, 13)
 def lasso_predict(train: Floats, target: Floats, test: Floats) -> Floats | None:
     """Fit on rows of regressors and predict `test`. None if there are too few whole rows.
 
-    A regressor is left out while it covers under 90% of the rows, as a new series does.
+    A regressor is left out while it covers under 90% of the rows, as a new series does, and
+    once it has been missing for the last week of them, as a discontinued one is.
     """
     from sklearn import config_context
     from sklearn.exceptions import ConvergenceWarning
@@ -27,6 +28,7 @@ def lasso_predict(train: Floats, target: Floats, test: Floats) -> Floats | None:
         return None
     coverage = present[rows].mean(axis=0)
     columns = coverage >= _MIN_COVERAGE * coverage.max()
+    columns &= present[rows][-7:].any(axis=0)
     rows &= present[:, columns].all(axis=1)
     count = int(rows.sum())
     if count < MIN_ROWS:

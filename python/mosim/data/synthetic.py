@@ -27,8 +27,8 @@ class _Weather:
         self.random, self.steps = np.random.default_rng(seed), len(index)
         self.step_hours = (index[1] - index[0]) / pd.Timedelta(hours=1)
         self.hour = np.asarray(index.hour + index.minute / 60)
-        self.winter = np.cos(2 * np.pi * (np.asarray(index.dayofyear) + 5) / 365)
-        self.weekend = np.asarray(index.dayofweek >= 5)
+        self.winter = np.cos(2 * np.pi * (np.asarray(index.day_of_year) + 5) / 365)
+        self.weekend = np.asarray(index.day_of_week >= 5)
 
     def drift(self, hours: float) -> Floats:
         """Noise of unit variance that forgets over `hours`."""

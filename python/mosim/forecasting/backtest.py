@@ -21,7 +21,7 @@ class RefitOptions(Options):
 
     every_days: int = Field(default=1, ge=1, le=3660)
     """Days between refits."""
-    window_days: int = Field(default=180, ge=2, le=36600)
+    window_days: int = Field(default=120, ge=2, le=36600)
     """Days that a refit learns from, going back no further than `train.start`."""
     half_life_days: float | None = Field(default=30, gt=0)
     """A day's weight halves with this age. `null` weights all days alike."""

@@ -14,6 +14,9 @@ LEVELS = np.arange(1, 100) / 100
 COLUMNS = [f"q{percent:02d}" for percent in range(1, 100)]
 
 _MIN_DAYS = 3
+_RANKS = np.array([0.05, 0.18, 0.35, 0.65, 0.93])
+# The weight that every past error has in the shape at every rank.
+_POOLING = 0.1
 _DEMAND_ERROR, _WEATHER_ERROR = 0.03, 0.08
 # How fast the width answers a day's excess of prices outside the 90% interval.
 _ADAPTATION = 0.1
@@ -51,33 +54,52 @@ def percentiles(
     """Steps by `LEVELS`. `doubts` are steps by amounts that grow with the likely error.
 
     An error is its expected size times a draw from the past errors over their expected sizes.
+    Both depend on where the forecast ranks among recent ones: spikes are lopsided, for one.
     """
-    from scipy.optimize import nnls
-
     errors = price - forecast
     # The root keeps one freak hour from setting the slope for all the others.
     tempered = np.where(doubts > 30, 2 * np.sqrt(30 * np.maximum(doubts, 30)) - 30, doubts)
-    recent = past_errors(clock, np.abs(errors))[:, 1:]
-    regressors = np.column_stack([np.ones(len(price)), np.nan_to_num(tempered), recent])
+    signs = np.column_stack([np.nan_to_num(tempered), past_errors(clock, np.abs(errors))[:, 1:]])
     result = np.full((len(price), len(LEVELS)), np.nan)
     stretch = 1.0
     for lesson in lessons(clock, days, options.window_days, options.half_life_days):
-        rows = np.isfinite(errors[lesson.past])
-        if rows.sum() < _MIN_DAYS * clock.slots:
+        known = np.isfinite(errors[lesson.past])
+        if known.sum() < _MIN_DAYS * clock.slots:
             continue
-        past, missed = regressors[lesson.past][rows], errors[lesson.past][rows]
-        weights, size = lesson.weights[rows], np.full(len(missed), 1.0)
-        least = 0.1 * np.abs(missed).mean() + 1e-9
-        for _ in range(3):
-            root = np.sqrt(weights) / size
-            coefficients = nnls(past * root[:, None], np.abs(missed) * root, maxiter=1000)[0]
-            size = np.maximum(past @ coefficients, least)
+        past, weights = lesson.past.start + np.flatnonzero(known), lesson.weights[known]
+        rows = np.r_[past, lesson.today]
+        knots = _weighted_quantiles(forecast[past], weights, _RANKS)
+        zones = _memberships(forecast[rows], knots)
+        beyond = np.maximum([knots[0] - forecast[rows], forecast[rows] - knots[-1]], 0).T
+        size = _expected_size(np.hstack([zones, beyond, signs[rows]]), errors[past], weights)
+        scaled, count = errors[past] / size[: len(past)], len(past)
+        shapes = [
+            _weighted_quantiles(scaled, weights * (z + _POOLING), LEVELS) for z in zones[:count].T
+        ]
         stretch *= _adjustment(price[lesson.past], result[lesson.past], clock.slots)
         stretch = min(max(stretch, 0.7), 1.5)
-        shape = _weighted_quantiles(missed / size, weights) * stretch
-        expected = np.maximum(regressors[lesson.today] @ coefficients, least)
-        result[lesson.today] = forecast[lesson.today, None] + expected[:, None] * shape
+        spread = stretch * size[count:, None] * (zones[count:] @ np.array(shapes))
+        result[lesson.today] = np.sort(forecast[lesson.today, None] + spread, axis=1)
     return result
+
+
+def _memberships(forecast: Floats, knots: Floats) -> Floats:
+    """Steps by knots: how far each forecast belongs to each knot. A row sums to one."""
+    rising = knots + 1e-9 * np.arange(len(knots))
+    return np.column_stack([np.interp(forecast, rising, unit) for unit in np.eye(len(knots))])
+
+
+def _expected_size(regressors: Floats, errors: Floats, weights: Floats) -> Floats:
+    """The expected absolute error of every row, fitted on the leading rows that have `errors`."""
+    from scipy.optimize import nnls
+
+    count, misses = len(errors), np.abs(errors)
+    size, least = np.ones(len(regressors)), 0.1 * misses.mean() + 1e-9
+    for _ in range(3):
+        root = np.sqrt(weights) / size[:count]
+        coefficients = nnls(regressors[:count] * root[:, None], misses * root, maxiter=1000)[0]
+        size = np.maximum(regressors @ coefficients, least)
+    return size
 
 
 def _adjustment(price: Floats, quantiles: Floats, steps: int) -> float:
@@ -88,10 +110,10 @@ def _adjustment(price: Floats, quantiles: Floats, steps: int) -> float:
     return float(np.exp(_ADAPTATION * (outside.mean() - 0.1))) if known.any() else 1.0
 
 
-def _weighted_quantiles(values: Floats, weights: Floats) -> Floats:
+def _weighted_quantiles(values: Floats, weights: Floats, levels: Floats) -> Floats:
     order = np.argsort(values, kind="stable")
     ranks = (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum()
-    return np.maximum.accumulate(np.interp(LEVELS, ranks, values[order]))
+    return np.interp(levels, ranks, values[order])
 
 
 def score_quantiles(

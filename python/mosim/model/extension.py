@@ -32,7 +32,7 @@ class Inputs(Known):
 
     def calendar(self) -> pd.DataFrame:
         """Dummies for the seven weekdays and the four meteorological seasons."""
-        weekdays = {f"weekday_{day}": self.day.dayofweek == day for day in range(7)}
+        weekdays = {f"weekday_{day}": self.day.day_of_week == day for day in range(7)}
         seasons = {f"season_{number}": self.day.month % 12 // 3 == number for number in range(4)}
         return pd.DataFrame(weekdays | seasons, index=self.index, dtype=float)
 

@@ -121,6 +121,7 @@ def resolve_uses(
 
 def _resolve_paths(data: dict[str, Any], folder: Path) -> None:
     def resolved(path: object) -> object:
+        path = str(path) if type(path) is int else path  # A folder named after a year.
         if not isinstance(path, str | os.PathLike) or "\0" in str(path):
             return path
         return os.path.abspath(folder / os.path.expanduser(path))  # noqa: PTH100, PTH111

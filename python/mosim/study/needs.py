@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from mosim._common.errors import MosimError
-from mosim._common.settings import split_overrides
 from mosim.data.market import Market
 from mosim.study.loading import StudySource, load_study
 from mosim.study.session import Session, read_market
@@ -13,12 +12,12 @@ from mosim.study.session import Session, read_market
 
 def lacking(
     study: StudySource,
-    overrides: Mapping[str, Any] | list[str] | None = None,
+    overrides: Mapping[str, Any] | None = None,
     data_path: Path | None = None,
     allow_code: bool = False,
 ) -> tuple[Market, list[str]]:
     """The study's market, and a sentence for each thing that would stop a run."""
-    changes = split_overrides(overrides) if isinstance(overrides, list) else dict(overrides or {})
+    changes = dict(overrides or {})
     if data_path is not None:
         changes["data.path"] = str(data_path)
     loaded = load_study(study, changes, allow_code)

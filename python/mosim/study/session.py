@@ -41,6 +41,11 @@ def read_market(loaded: Loaded, frames: Sequence[pd.DataFrame] = ()) -> Market:
             f"{place}: data.path: the study names no data. Set it to a folder or file."
         )
     market = load_market(study.data, loaded.registry.readers, frames)
+    if not len(market.steps):
+        raise MosimError(
+            f"{loaded.document.locate(('data', 'path'))}: data.path: the data has no table by "
+            "time, such as load and prices. Add one."
+        )
     fuels = [study.market.co2_price]
     for name, technology in study.technologies.items():
         if technology and technology.efficiency:
@@ -116,6 +121,12 @@ class Session:
         fleet = {name: each for name, each in self.study.technologies.items() if each is not None}
         probe = Inputs(self.market, self.study.data)
         absent = [n for n in fleet if n in self.loaded.optional and not has_capacity(n, probe)]
+        if absent and len(absent) == len(fleet):
+            raise MosimError(
+                f"technologies: the data has no column such as '{absent[0]}_installed', "
+                f"'{absent[0]}_available' or '{absent[0]}_generation' for any of them. "
+                "Add those columns, or give each technology a `capacity`."
+            )
         if absent:
             self.warn(f"The data has no capacity or generation of {', '.join(absent)}: left out.")
         return {name: each for name, each in fleet.items() if name not in absent}
@@ -227,6 +238,8 @@ class Session:
             name: each.model_dump(mode="json", exclude_defaults=True)
             for name, each in self.fleet.items()
         }
+        study["data"] = self.study.data.model_dump(mode="json", exclude_defaults=True)
+        study["data"]["timezone"] = self.market.timezone
         study["plugins"] = [as_use(each) for each in loaded.extensions]
         special = [use for use in self.study.benchmarks if use == "classic"]
         study["benchmarks"] = [*special, *map(as_use, loaded.benchmarks)]
@@ -242,7 +255,11 @@ class Session:
 
     def fingerprint(self, *parts: object) -> str:
         """Changes with the way that data is read, with mosim's version, and with `parts`."""
-        reading = plain(self.study.data) | {"path": None, "exclude": None}
+        reading = plain(self.study.data) | {
+            "path": None,
+            "exclude": None,
+            "timezone": self.market.timezone,
+        }
         kinds = dict(self.market.kinds)
         text = json.dumps([metadata.version("mosim"), reading, kinds, *parts], default=str)
         return hashlib.sha256(text.encode()).hexdigest()[:16]

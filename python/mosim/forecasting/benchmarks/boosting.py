@@ -5,13 +5,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from mosim.forecasting.features import rich_features
+from mosim.forecasting.features import LEVEL, rich_features
 from mosim.model.extension import Inputs
 from mosim.model.forecaster import Forecaster
 
+_MIN_ROWS = 7 * 24
+# Moves beyond this many EUR/MWh are compressed, so that spikes do not dominate a squared loss.
+_SPREAD = 25
+
 
 class GradientBoosting(Forecaster):
-    """scikit-learn's boosted trees on fundamentals and past prices: the hybrid's default partner."""
+    """scikit-learn's boosted trees on fundamentals and past prices: the hybrid's partner."""
 
     refit_days: int = Field(default=14, ge=1, le=3660)
     """Days between refits."""
@@ -24,8 +28,19 @@ class GradientBoosting(Forecaster):
     ) -> ArrayLike:
         from sklearn.ensemble import HistGradientBoostingRegressor
 
-        if len(train) < 100:
+        # Trees cannot leave the range that they saw, so they learn the move from last week's mean.
+        move = np.arcsinh((price - train[LEVEL]) / _SPREAD).dropna()
+        if len(move) < _MIN_ROWS:
             return np.full(len(test), np.nan)
-        columns = train.columns[train.nunique() > 1]
-        model = HistGradientBoostingRegressor(loss="absolute_error", random_state=seed)
-        return np.asarray(model.fit(train[columns], price).predict(test[columns]))
+        rows = train.loc[move.index]
+        columns = rows.columns[rows.nunique() > 1]
+        trees = HistGradientBoostingRegressor(
+            max_iter=150,
+            learning_rate=0.08,
+            max_leaf_nodes=24,
+            max_features=0.3,
+            max_bins=63,
+            early_stopping=False,
+            random_state=seed,
+        ).fit(rows[columns], move)
+        return np.asarray(test[LEVEL] + _SPREAD * np.sinh(trees.predict(test[columns])))

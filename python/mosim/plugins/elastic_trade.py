@@ -1,0 +1,43 @@
+"""Imports and exports that answer the price."""
+
+from typing import Literal
+
+import mosim
+from mosim.plugins._shapes import typical_load
+
+# The start, lower and upper bound of each end of each band, in EUR/MWh.
+_BANDS = {
+    "import": {"low": (60, -40, 160), "high": (200, 100, 450)},
+    "export": {"low": (-20, -120, 120), "high": (60, -40, 200)},
+}
+
+
+class ElasticTrade(mosim.Extension):
+    """Import more as the price rises, and export more as it falls."""
+
+    stage = "add"
+
+    def transform(
+        self, stack: mosim.Stack, inputs: mosim.Inputs, parameters: mosim.Parameters
+    ) -> mosim.Stack:
+        size = typical_load(inputs)
+        for name, band in _BANDS.items():
+            share = parameters.declare(f"{name}.share", start=0.05, bounds=(0, 0.35), neutral=0)
+            ends = [
+                parameters.declare(
+                    f"{name}.bid_{end}", start=start, bounds=(lower, upper), unit="EUR/MWh"
+                )
+                for end, (start, lower, upper) in band.items()
+            ]
+            low, high = parameters.ordered(*ends)
+            kind: Literal["supply", "demand"] = "supply" if name == "import" else "demand"
+            offer = mosim.Offer(
+                name, capacity=share * size, low=low, high=high, kind=kind, technology="net_import"
+            )
+            stack = stack.add(offer)
+        return stack
+
+
+@mosim.hookimpl
+def mosim_extensions() -> list[type[mosim.Extension]]:
+    return [ElasticTrade]

@@ -1,0 +1,28 @@
+"""How much of the forecast wind and solar reaches the auction."""
+
+import mosim
+
+_WEATHER_DRIVEN = ("solar", "wind_onshore", "wind_offshore", "wind")
+
+
+class RenewableScale(mosim.Extension):
+    """Scale wind and solar, whose published forecasts differ from what traders offer."""
+
+    technologies: list[str] | None = None
+    """By default solar and wind."""
+
+    def transform(
+        self, stack: mosim.Stack, inputs: mosim.Inputs, parameters: mosim.Parameters
+    ) -> mosim.Stack:
+        offers = stack.select(self.technologies, kind="renewable")
+        for name in dict.fromkeys(offer.technology for offer in offers):
+            if self.technologies or name in _WEATHER_DRIVEN:
+                scale = parameters.declare(f"{name}.scale", start=1, bounds=(0.7, 1.3), neutral=1)
+                for offer in stack.select([name]):
+                    stack = stack.replace(offer.name, capacity=offer.capacity * scale)
+        return stack
+
+
+@mosim.hookimpl
+def mosim_extensions() -> list[type[mosim.Extension]]:
+    return [RenewableScale]

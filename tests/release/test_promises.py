@@ -1,0 +1,66 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from docs import reference
+
+import mosim
+from mosim.data.digest import Digests
+from mosim.forecasting.checkpoint import Checkpoint
+from mosim.study.loading import load_study
+from mosim.study.session import read_market
+from tests.release.surface import SNAPSHOT, surface
+
+STORED = Path(__file__).with_name("format-1")
+
+
+def test_the_public_surface_is_the_pinned_one():
+    pinned, present = set(SNAPSHOT.read_text().splitlines()), surface()
+    assert not pinned - present, "released programs would break"
+    assert not present - pinned, "run `python -m tests.release.surface` if this is to be public"
+
+
+def test_the_study_reference_is_current():
+    assert reference.PAGE.read_text(encoding="utf-8") == reference.page(), "run `make docs`"
+
+
+def test_a_stored_run_folder_opens_whole(tmp_path):
+    result = mosim.load(STORED / "run")
+    stored = pd.read_csv(STORED / "run" / "forecasts.csv", index_col="time")
+    np.testing.assert_allclose(result.forecasts, stored)
+    assert result.quantiles.shape == (len(stored), 99)
+    assert result.explain(result.forecasts.index[7]).price == pytest.approx(
+        stored["merit_order"].iloc[7]
+    )
+    assert "synthetic" in result.report(tmp_path / "page.html").read_text(encoding="utf-8").lower()
+
+
+@pytest.mark.parametrize("study", ["study.yaml", "run/study.yaml"])
+def test_a_stored_study_data_set_and_parameter_file_give_the_stored_prices(study):
+    overrides = {"data.path": STORED / "data"}
+    result = mosim.simulate(STORED / study, STORED / "run" / "parameters.yaml", overrides=overrides)
+    stored = mosim.load(STORED / "run").forecasts["merit_order"]
+    np.testing.assert_allclose(result.forecasts["merit_order"][-24:], stored[-24:], atol=1e-6)
+
+
+def test_a_stored_checkpoint_opens_and_still_fits_its_data():
+    stored = json.loads((STORED / "run" / "checkpoint.json").read_text())["sections"]
+    checkpoint = Checkpoint(Digests(read_market(load_study(STORED / "study.yaml"))), STORED / "run")
+    for name, section in stored.items():
+        for day, entry in section["days"].items():
+            assert (
+                checkpoint.section(name, section["settings"]).get(pd.Timestamp(day))
+                == entry["value"]
+            )
+
+
+def test_a_morning_job_goes_on_in_a_stored_folder(tmp_path):
+    shutil.copytree(STORED / "run", tmp_path / "run")
+    result = mosim.forecast(STORED / "study.yaml", "2024-02-13", out=tmp_path / "run")
+    assert result.forecasts["hybrid"].notna().sum() == 24
+    assert (
+        mosim.load(tmp_path / "run" / "earlier" / "1").metrics == mosim.load(STORED / "run").metrics
+    )
