@@ -65,7 +65,7 @@ def parameter_rows(record: Record) -> list[ParameterRow]:
         rows.append(
             ParameterRow(
                 *(key, row["plugin"], value, start),
-                *(f"{row['lower']:g}", f"{row['upper']:g}", row["unit"]),
+                *(f"{row['lower']:zg}", f"{row['upper']:zg}", row["unit"]),
                 None if np.isnan(place[key]) else round(place[key], 1),
                 round(expert[key], 1),
                 flags,

@@ -61,9 +61,10 @@ def merit_order_chart(record: Record, step: int) -> Chart:
     cleared = model.clear(record.values_at(step), slice(step, step + 1))
     actual = record.tables["forecasts"]["price"].iloc[step]
     demand, clearing, view = cleared.demand[0] / 1000, cleared.price[0], _view(cleared, actual)
-    # With the floor at the edge of the view, what lies below it shows in its true proportions.
+    # With the limits at the edges of the view, what lies beyond shows in its true proportions.
+    floor, cap = max(model.floor, view[0]), min(model.cap, view[1])
     volume, price, shares = _core.supply_curve(
-        cleared.low[0], cleared.high[0], cleared.capacity[0], max(model.floor, view[0]), model.cap
+        cleared.low[0], cleared.high[0], cleared.capacity[0], floor, cap
     )
     volume, shares = volume / 1000, model.by_technology(shares)
     tops, traces = shares.cumsum(axis=1), list[Trace]()

@@ -4,8 +4,7 @@
 const INK = "#1b2430", MUTED = "#66717f", ACCENT = "#1463c7";
 
 // The supply curve as segments, each with the MW that every technology adds along it.
-function supplyCurve(stack, step, floor) {
-  const { cap } = stack;
+function supplyCurve(stack, step, floor, cap) {
   const offers = stack.offers
     .map((o) => ({ owner: o.technology, low: o.low[step], high: o.high[step], size: o.capacity[step] }))
     .filter((o) => o.size > 0);
@@ -35,10 +34,10 @@ function meritOrderFigure(stack, step) {
   const price = stack.price[step], actual = stack.actual[step], demand = stack.demand[step] / 1000;
   if (price === null) return { data: [], layout };
   // Bids at the floor or the cap would flatten the part of the curve that matters. What lies
-  // below the view is drawn as one block at its edge, so that its proportions show.
+  // beyond the view is drawn as one block at its edge, so that its proportions show.
   const low = Math.min(price, actual ?? 0, 0), high = Math.max(price, actual ?? 0, 0);
-  layout.yaxis.range = [low - 60, Math.max(1.5 * high, high + 120)];
-  const segments = supplyCurve(stack, step, Math.max(stack.floor, low - 60));
+  const [lowest, highest] = (layout.yaxis.range = [low - 60, Math.max(1.5 * high, high + 120)]);
+  const segments = supplyCurve(stack, step, Math.max(stack.floor, lowest), Math.min(stack.cap, highest));
   const stacked = segments.map(() => 0);
   const data = [];
   stack.technologies.forEach(({ name, colour }, owner) => {
@@ -54,7 +53,7 @@ function meritOrderFigure(stack, step) {
   });
   const across = [0, 1.01 * Math.max(segments.at(-1)?.x[1] ?? 0, demand)];
   layout.xaxis.range = across;
-  const hovertemplate = "%{x:.1f} GW up to %{y:.2f} EUR/MWh<extra></extra>";
+  const hovertemplate = "%{x:.1f} GW at %{y:.2f} EUR/MWh<extra></extra>";
   const rule = (name, x, y, line) => ({ name, x, y, line, mode: "lines", hoverinfo: "skip", showlegend: false });
   data.push({
     ...rule("Supply", segments.flatMap((s) => s.x), segments.flatMap((s) => s.y), { color: INK, width: 1.2 }),

@@ -138,7 +138,7 @@ async function linkPrices({ stack, synthetic }, figure) {
     type: "line", x0: stack.time[step], x1: stack.time[step], yref: "paper", y0: 0, y1: 1,
     line: { color: MUTED, width: 1.5, dash: "dash" },
   }];
-  const opening = around(times[stack.opening], (innerWidth < 700 ? 4 : 14) * DAY);
+  const opening = around(times[stack.opening], (innerWidth < 700 ? 3 : 7) * DAY);
   figure.layout.xaxis.range = opening;
   figure.layout.yaxis.range = priceRange(figure, opening);
   const chart = await draw("prices", figure, synthetic);
