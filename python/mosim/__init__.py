@@ -23,11 +23,13 @@ if TYPE_CHECKING:
     from mosim.model.forecaster import Forecaster
     from mosim.model.parameters import Parameters
     from mosim.model.stack import Offer, Stack
+    from mosim.study.explaining import Explanation
 
     __version__: str
 
 __all__ = [
     "DataFile",
+    "Explanation",
     "Expression",
     "Extension",
     "FetchRequest",
@@ -79,6 +81,7 @@ _HOMES = {
     "model.forecaster": "Forecaster",
     "model.parameters": "Parameters",
     "model.stack": "Offer Stack",
+    "study.explaining": "Explanation",
 }
 
 if not TYPE_CHECKING:

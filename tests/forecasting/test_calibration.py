@@ -22,7 +22,7 @@ def generated():
     """A market whose prices and dispatch come from the parameters in TRUTH."""
     market, *others = markets.frames()
     whole = {"start": "2024-02-05", "end": "2024-04-05"}
-    truth = mosim.simulate(markets.study(test=whole), TRUTH, data=[market, *others])
+    truth = mosim.simulate(markets.study(train=None, test=whole), TRUTH, data=[market, *others])
     market["price"] = truth.forecasts["merit_order"]
     for name in ("lignite", "coal", "gas"):
         market[f"{name}_generation"] = truth.dispatch[name]
@@ -89,12 +89,12 @@ def test_the_dispatch_loss_brings_dispatch_closer():
 def test_a_python_function_fits_as_its_expression_does_and_the_run_says_so(tmp_path, generated):
     plugin = tmp_path / "tax.py"
     plugin.write_text(
-        "import mosim\n"
+        "import mosim, numpy\n"
         "class Tax(mosim.Extension):\n"
         "    slow: bool\n"
         "    def transform(self, stack, inputs, parameters):\n"
-        "        tax, low = parameters.declare('tax', start=0, bounds=(-50, 50)), stack['gas'].low\n"
-        "        low = mosim.python_function(lambda a, b: a + b, low, tax) if self.slow else low + tax\n"
+        "        terms = stack['gas'].low, parameters.declare('tax', start=0, bounds=(-50, 50))\n"
+        "        low = mosim.python_function(numpy.add, *terms) if self.slow else sum(terms)\n"
         "        return stack.replace('gas', low=low)\n"
         "@mosim.hookimpl\n"
         "def mosim_extensions(): return [Tax]\n"

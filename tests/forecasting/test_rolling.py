@@ -120,7 +120,7 @@ def test_a_forecast_goes_on_from_a_back_test_and_past_its_end(tmp_path, fits):
 @pytest.mark.parametrize(
     ("table", "column", "since", "message"),
     [
-        (0, "wind_onshore_forecast", "2024-04-02 06:00", "'wind_onshore_forecast'.* lacks 15 values"),
+        (0, "wind_onshore_forecast", "2024-04-02 06:00", "'wind_onshore_forecast'.* lacks 15"),
         (0, "biomass_generation", "2024-03-31 00:00", "'biomass_generation'.* lacks"),
         (0, "price", "2024-04-01 00:00", "'price' is missing for 2024-04-01"),
         (2, "gas_price", "2024-03-21", "'gas_price' is stale: its last value is of 2024-03-20"),

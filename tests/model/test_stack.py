@@ -56,12 +56,22 @@ def test_the_classic_model():
         ("capacity_factors", {"gas.capacity_factor": 0.625}, {}, 96),
         ("must_run", {"gas.must_run_share": 0.375}, {}, 84),
         ("gas_split", {"gas_peak.share": 0.375}, {}, 96),
-        ({"split": {"technology": "solar", "bids": [5, 9]}}, {"solar_2.share": 0.5}, {"load": 150.0}, 7),
+        (
+            {"split": {"technology": "solar", "bids": [5, 9]}},
+            {"solar_2.share": 0.5},
+            {"load": 150.0},
+            7,
+        ),
         ("hydro", {"hydro.capacity_factor": 2}, {"columns": {"hydro_generation": 50.0}}, 88),
         ("net_import", {"net_import.capacity_factor": 0.5}, {"columns": {"net_import": 200.0}}, 88),
-        ("net_import", {"net_import.capacity_factor": 0.5}, {"columns": {"net_import": -200.0}}, 92),
+        (
+            "net_import",
+            {"net_import.capacity_factor": 0.5},
+            {"columns": {"net_import": -200.0}},
+            92,
+        ),
     ],
-)  # fmt: skip
+)
 def test_an_extension_moves_the_price_as_worked_out(plugin, parameters, options, expected):
     assert price([plugin], parameters, **options) == pytest.approx(expected)
 

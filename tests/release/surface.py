@@ -15,11 +15,10 @@ from mosim.model import hooks
 from mosim.model.clearing import Clearing
 from mosim.model.registry import Registry
 from mosim.model.stack import Plant
-from mosim.study.explaining import Explanation
 
 SNAPSHOT = Path(__file__).with_name("surface.txt")
 # Public calls return these, though nobody needs to import them.
-RETURNED = (Clearing, Explanation, FetchResult, Plant)
+RETURNED = (Clearing, FetchResult, Plant)
 
 
 def arguments(name, function):

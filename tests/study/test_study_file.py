@@ -82,14 +82,18 @@ def test_files_as_windows_saves_them(load, encoding):
         ("name: Köln".encode("cp1252"), ":1: .*UTF-8"),
         ("a: !!python/object/apply:os.getcwd []", "tag .* is not supported"),
         ("a: &a [*a]", "expands to more than"),
-        ("a0: &a0 [1]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(9)), "expands"),
+        (
+            "a0: &a0 [1]\n"
+            + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(9)),
+            "expands",
+        ),
         ("a: " + "[" * 5000, "nested too deeply|not valid YAML"),
         (GOOD + "format: 2", "Upgrade mosim"),
         (GOOD.replace("2024-02-15", "15.02.2024"), ":2: train.start: .*YYYY-MM-DD"),
         (GOOD + "market: {floor: 10, cap: 5}", "floor must lie below"),
     ],
     ids=range(10),
-)  # fmt: skip
+)
 def test_a_bad_file_gets_its_cause(load, text, message):
     with pytest.raises(mosim.MosimError, match=message):
         load(text)

@@ -53,3 +53,5 @@ def finish(result: "Result", folder: Path) -> None:
     echo(f"\nWritten to {folder}{os.sep}; open {folder / 'report.html'}")
     if result.manifest["interrupted"]:
         raise typer.Exit(INTERRUPTED)
+    if result.manifest.get("failed_scenarios"):
+        raise typer.Exit(1)

@@ -1,1 +1,1 @@
-"""Reading, downloading, aligning and checking tables; what is known when. Private: import from `mosim`."""
+"""Reading, downloading and checking tables; what is known when. Private: import from `mosim`."""

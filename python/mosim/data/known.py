@@ -34,9 +34,12 @@ class Known:
         options: DataOptions,
         *,
         hindsight: bool = False,
+        training: bool = False,
         needed_from: pd.Timestamp | None = None,
     ) -> None:
         self._market, self._options, self._hindsight = market, options, hindsight
+        # Even in hindsight a fit gets LASSO forecasts, so as to learn how far to trust them.
+        self._training = training
         local = pd.DatetimeIndex(market.steps.index).tz_convert(market.timezone)
         self._clock = Clock(local, market.resolution)
         self._ends = gate.row_ends(market, daily=False)
@@ -129,11 +132,12 @@ class Known:
         """
         if refit_days < 1 or window_days < 1:
             raise MosimError("`refit_days` and `window_days` count days. Give 1 or more.")
-        fallback = self.series(name)
-        if self._hindsight or name in self._options.constants or _forecast_of(name) in self.columns:
-            return fallback
+        observed = self._hindsight and not self._training
+        if observed or name in self._options.constants or _forecast_of(name) in self.columns:
+            return self.series(name)
+        fallback = self.lagged(name, 0)
         table = regressors.to_numpy(float)
-        key = (name, window_days, refit_days, hash(table.tobytes()))
+        key = (name, window_days, refit_days, self._needed_from, hash(table.tobytes()))
         if key not in self._forecasts:
             values = fallback.to_numpy(float, copy=True)
             values[self.day < self._needed_from] = np.nan

@@ -165,9 +165,8 @@ class Model:
             authors = tuple(self.providers)
         named = ", ".join(f"'{name}' ({self.providers.get(name)})" for name in authors)
         remedy = f"Check the plugins that shape it, {named}, and" if authors else "Check"
-        raise MosimError(
-            f"{what} is {table[step, place]:g} at {index[step]:%Y-%m-%d %H:%M}. {remedy} its inputs."
-        )
+        when = f"{index[step]:%Y-%m-%d %H:%M}"
+        raise MosimError(f"{what} is {table[step, place]:g} at {when}. {remedy} its inputs.")
 
     def generation(self, cleared: Cleared) -> Floats:
         """Steps by `technologies` in MW, negative for what a technology consumes."""

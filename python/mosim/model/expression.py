@@ -86,10 +86,10 @@ class Expression:
 
     __rand__, __ror__ = __and__, __or__
 
-    def clip(self, low: "Value | None" = None, high: "Value | None" = None) -> "Expression":
-        """The value, held at or above `low` and at or below `high`."""
-        value = self if low is None else _node("maximum", self, low)
-        return value if high is None else _node("minimum", value, high)
+    def clip(self, lower: "Value | None" = None, upper: "Value | None" = None) -> "Expression":
+        """The value, held at or above `lower` and at or below `upper`."""
+        value = self if lower is None else _node("maximum", self, lower)
+        return value if upper is None else _node("minimum", value, upper)
 
     @property
     def constant(self) -> float | None:
@@ -99,7 +99,7 @@ class Expression:
     def __bool__(self) -> bool:
         raise MosimError(
             "an expression has a value for every step, so `if`, `and`, `or`, `min` and `max` "
-            "cannot test it. Use mosim.where(condition, a, b), `&`, `|`, or .clip(low, high)."
+            "cannot test it. Use mosim.where(condition, a, b), `&`, `|`, or .clip(lower, upper)."
         )
 
     def __array__(self, *_: object, **__: object) -> None:

@@ -161,13 +161,13 @@ def _capacity(
         source = _default_source(name, rule, inputs) if technology.efficiency else "generation"
     if source == "recent":
         highest = inputs.recent(f"{name}_generation", rule.recent_days, "max")
-        return column(highest, f"{name}_recent").clip(low=0), "recent"
+        return column(highest, f"{name}_recent").clip(lower=0), "recent"
     if isinstance(source, str) and source in _SOURCES:
         source = f"{name}_{source}"
     suffix = re.sub(r".*_", "", str(source)).replace("forecast", "generation")
     basis = next((each for each in _SOURCES if each == suffix), "given")
     # Plants at rest report their own consumption as slightly negative generation.
-    return (inputs[source].clip(low=0) if basis == "generation" else inputs[source]), basis
+    return (inputs[source].clip(lower=0) if basis == "generation" else inputs[source]), basis
 
 
 def _default_source(name: str, rule: CapacityOptions, inputs: Inputs) -> str:

@@ -97,7 +97,7 @@ class Parameters:
         if low._operation != "parameter" or high._operation != "parameter":
             raise MosimError("`ordered` takes two parameters just as `declare` returned them.")
         self._declared[high._payload] = replace(self._declared[high._payload], above=low._payload)
-        return low.clip(high=high), high.clip(low=low)
+        return low.clip(upper=high), high.clip(lower=low)
 
 
 def _changed(parameter: Parameter, change: ParameterOptions | None) -> Parameter:

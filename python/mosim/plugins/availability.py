@@ -9,7 +9,7 @@ class Availability(mosim.Extension):
     """Blend installed capacity with the highest generation of the last two weeks."""
 
     technologies: list[str] | None = None
-    """By default every thermal technology at installed capacity with generation data, but nuclear."""
+    """By default those at installed capacity that have generation data, but nuclear."""
 
     def transform(
         self, stack: mosim.Stack, inputs: mosim.Inputs, parameters: mosim.Parameters

@@ -25,7 +25,7 @@ class Chp(mosim.Extension):
             column = f"{name}_generation"
             if self.technologies is None and (name == "nuclear" or column not in inputs.columns):
                 continue
-            # The week's trough is what ran at the worst price; the recent mean follows a cold spell.
+            # The week's trough ran at the worst price; the recent mean follows a cold spell.
             trough = inputs.recent(column, _TROUGH_DAYS, "min").clip(lower=0)
             mean = inputs.recent(column, _MEAN_DAYS).clip(lower=0)
             of_trough = parameters.declare(
@@ -33,7 +33,7 @@ class Chp(mosim.Extension):
             )
             of_mean = parameters.declare(f"{name}.chp_mean", start=0, bounds=(0, 0.6), neutral=0)
             volume = of_trough * trough + of_mean * mean
-            share = (volume / offer.capacity.clip(low=1e-9)).clip(high=1)
+            share = (volume / offer.capacity.clip(lower=1e-9)).clip(upper=1)
             stack = stack.split(offer.name, f"{name}_chp", share, low=stack.floor, high=stack.floor)
         return stack
 

@@ -23,7 +23,7 @@ class Flexibility(mosim.Extension):
             * shape.rename(f"residual load above the {name}")
             for name, (shape, upper) in shapes.items()
         )
-        return stack.add_demand("flexibility", -released)
+        return stack.add_demand("flexibility", -stack.demand.clip(upper=released))
 
 
 @mosim.hookimpl

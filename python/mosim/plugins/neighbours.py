@@ -30,7 +30,8 @@ class Neighbours(mosim.Extension):
                 share = parameters.declare(
                     f"neighbours.{kind}", start=0, bounds=(0, 0.6), neutral=0
                 )
-                stack = stack.add_demand("net_import", share * excess)
+                exports = (share * excess).clip(lower=-stack.demand)
+                stack = stack.add_demand("net_import", exports)
         return stack
 
 

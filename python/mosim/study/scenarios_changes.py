@@ -84,8 +84,8 @@ def _resized(stack: Stack, technology: str, change: Change, inputs: Inputs) -> S
         raise MosimError(f"'{technology}' both sells and buys, so MW are ambiguous. Use `scale`.")
     total: Expression = sum((offer.capacity for offer in offers), lift(0))
     start = total if change.replace is None else inputs[change.replace]
-    wanted = (start * change.scale + change.shift).clip(low=0)
+    wanted = (start * change.scale + change.shift).clip(lower=0)
     for offer in offers:
-        share = where(total > 0, offer.capacity / total.clip(low=1e-9), 1 / len(offers))
+        share = where(total > 0, offer.capacity / total.clip(lower=1e-9), 1 / len(offers))
         stack = stack.replace(offer.name, capacity=wanted * share)
     return stack

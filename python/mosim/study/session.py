@@ -15,7 +15,7 @@ from mosim._common.errors import MosimError
 from mosim._common.progress import logger
 from mosim.calibration.fit import Problem, Window
 from mosim.data import gate
-from mosim.data.clock import DAY, local_days
+from mosim.data.clock import DAY, Floats, local_days
 from mosim.data.load import load_market
 from mosim.data.market import Kind, Market
 from mosim.model.build import build_model
@@ -66,7 +66,8 @@ class Session:
         self.needed_from: pd.Timestamp | None = None
         """Input forecasts are made from this day on. Set it before the first use of `inputs`."""
         self.warnings: list[str] = []
-        self._inputs: dict[tuple[pd.Timestamp | None, bool], Inputs] = {}
+        self._inputs: dict[tuple[pd.Timestamp | None, bool, bool], Inputs] = {}
+        self._forecasts: dict[tuple[object, ...], Floats] = {}
         for message in market.warnings:
             self.warn(message)
 
@@ -101,20 +102,26 @@ class Session:
         """What was known at each gate closure, or with `hindsight` what then happened."""
         return self.inputs_from(self.needed_from, hindsight)
 
-    def inputs_from(self, first: pd.Timestamp | None, hindsight: bool = False) -> Inputs:
+    def inputs_from(
+        self, first: pd.Timestamp | None, hindsight: bool = False, training: bool = False
+    ) -> Inputs:
         """Inputs whose LASSO forecasts, the slow part, reach back to the day `first`."""
-        if (first, hindsight) not in self._inputs:
-            self._inputs[first, hindsight] = Inputs(
+        key = (first, hindsight, training)
+        if key not in self._inputs:
+            self._inputs[key] = Inputs(
                 self.market,
                 self.study.data,
                 hindsight=hindsight,
+                training=training,
                 needed_from=first and first - _MARGIN,
             )
-        return self._inputs[first, hindsight]
+        self._inputs[key]._forecasts = self._forecasts
+        return self._inputs[key]
 
     @property
     def training_inputs(self) -> Inputs:
-        return self.inputs(self.study.calibration.inputs == "actual")
+        actual = self.study.calibration.inputs == "actual"
+        return self.inputs_from(self.needed_from, hindsight=actual, training=actual)
 
     @cached_property
     def fleet(self) -> dict[str, Technology]:
@@ -209,7 +216,7 @@ class Session:
         broken = np.isnan(model.columns[:, rows]).any(axis=1)
         names = [name for name, bad in zip(model.column_names, broken, strict=True) if bad]
         shown = [gap for gap in found if gap.split("'")[1] in " ".join([*names, "price"])]
-        return "; ".join((shown or found)[:6]) or f"{', '.join(names)} cannot be computed there"
+        return "; ".join((shown or [f"{', '.join(names)} cannot be computed there", *found])[:6])
 
     def audit(self, first: pd.Timestamp, last: pd.Timestamp) -> dict[str, int]:
         """Warn of the choices made for the user, and count the steps filled in each column."""
