@@ -23,7 +23,7 @@ SEEDS = (1, 2, 3)
 THERMAL = ["lignite", "coal", "gas"]
 PERIODS = (slice("2023-04-01", "2023-09-30"), slice("2023-10-01", "2024-09-30"))
 ADDITIONS: list[Any] = [
-    *("markups", "cycling", "neighbours", "flexibility", "elastic_trade", "chp"),
+    *("elastic_trade", "markups", "cycling", "neighbours", "flexibility", "chp"),
     *("scarcity", "renewable_scale", "availability"),
     {"split": {"technology": "wind_onshore", "start": 0.3}},
 ]
@@ -63,6 +63,7 @@ def show(label: str, figures: np.ndarray, before: np.ndarray | None, verdict: st
 
 def main(data: str, saved: Path) -> None:
     calibration = {"dispatch_weight": 0.5, "dispatch_technologies": THERMAL, "threads": 1}
+    calibration["evaluations"] = 10_000
     study: Study = {
         "data": {"path": data},
         "train": {"start": "2022-04-01", "end": "2023-04-01"},
@@ -73,13 +74,14 @@ def main(data: str, saved: Path) -> None:
             *("net_import", "gas_split", "hydro"),
         ],
         "calibration": calibration,
+        # A third of the cost of daily refits, for a table of some fifty back-tests.
+        "refit": {"every_days": 3, "evaluations": 800, "step": 0.02},
         "benchmarks": [],
     }
     print("| Model | April to September 2023 | Gain | Test year | Gain | Dispatch MAE, MW | Kept |")
     print("|---|--:|--:|--:|--:|--:|---|")
-    year = {"window_days": 365, "half_life_days": None, "step": 0.2, "evaluations": 20_000}
-    best = measure(study | {"refit": {"every_days": 183, **year}}, saved)
-    show("The paper's extensions, fitted every half year", best, None, "")
+    best = measure(study, saved)
+    show("The paper's extensions, refitted every third day", best, None, "")
 
     def attempt(label: str, changes: Study) -> None:
         nonlocal study, best
@@ -89,13 +91,16 @@ def main(data: str, saved: Path) -> None:
         if helps:
             study, best = study | changes, figures
 
-    attempt("Daily refits", {"refit": True})
     for addition in ADDITIONS:
         name = addition if isinstance(addition, str) else next(iter(addition))
         attempt(f"`{name}`", {"plugins": [*study["plugins"], addition]})
     attempt("`expert_pull: 0.02`", {"calibration": calibration | {"expert_pull": 0.02}})
     free = study["calibration"] | {"dispatch_weight": 0}
     show("Without the dispatch loss", measure(study | {"calibration": free}, saved), best, "")
+    year = {"window_days": 365, "half_life_days": None, "step": 0.2, "evaluations": 20_000}
+    rarely = measure(study | {"refit": {"every_days": 183, **year}}, saved)
+    show("Fitted only every half year, on the year before", rarely, best, "")
+    attempt("Daily refits", {"refit": True})
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ def clear(
 def supply_curve(
     low: _Floats, high: _Floats, capacity: _Floats, floor: float, cap: float
 ) -> tuple[_Floats, _Floats, _Floats]: ...
+
 @final
 class Program:
     def __new__(

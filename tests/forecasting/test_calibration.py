@@ -15,6 +15,8 @@ TRUTH = {
     "coal.capacity_factor": 0.85,
     "gas.capacity_factor": 0.9,
 }
+# The bands lie apart and each sets the price at times, so the data can identify all of TRUTH.
+FLEET = {"preset": "germany", "oil": None, "lignite": {"variable_cost": -45}}
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +24,7 @@ def generated():
     """A market whose prices and dispatch come from the parameters in TRUTH."""
     market, *others = markets.frames()
     whole = {"start": "2024-02-05", "end": "2024-04-05"}
-    truth = mosim.simulate(markets.study(train=None, test=whole), TRUTH, data=[market, *others])
+    truth = mosim.simulate(markets.study(train=None, test=whole, technologies=FLEET), TRUTH, data=[market, *others])
     market["price"] = truth.forecasts["merit_order"]
     for name in ("lignite", "coal", "gas"):
         market[f"{name}_generation"] = truth.dispatch[name]
@@ -30,7 +32,8 @@ def generated():
 
 
 def run(data, **calibration):
-    return mosim.run(markets.study(calibration=calibration, benchmarks=["classic"]), data=data)
+    study = markets.study(calibration=calibration, technologies=FLEET, benchmarks=["classic"])
+    return mosim.run(study, data=data)
 
 
 @pytest.mark.parametrize("loss", ["mae", "rmse", "huber"])
@@ -44,7 +47,7 @@ def test_known_parameters_are_recovered(generated, loss):
 
 
 def test_a_parameter_that_never_reaches_the_price_is_marked_insensitive(generated):
-    study = markets.study(technologies={"preset": "germany", "oil": {"fuel_price": 900}})
+    study = markets.study(technologies={"preset": "germany", "oil": {"fuel_price": 9000}})
     sensitivity = mosim.run(study, data=generated).parameters["sensitivity"]
     assert sensitivity["oil.efficiency_low"] == 0 < sensitivity["gas.efficiency_high"]
 

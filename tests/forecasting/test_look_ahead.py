@@ -56,7 +56,7 @@ def everything(**changes):
         test={"start": "2024-03-31", "end": "2024-04-03"},
         train={"start": "2024-02-15", "end": "2024-03-31"},
         calibration={"evaluations": 200, "dispatch_weight": 5, "warm_up_days": 5, "threads": 1},
-        benchmarks=["classic", *({name: {"refit_days": 3}} for name in own["models"])],
+        benchmarks=["classic", *({name: {"refit_days": 7, "window_days": 45}} for name in own["models"])],
     ) | changes  # fmt: skip
 
 
@@ -101,8 +101,8 @@ def test_training_on_actuals_stops_at_what_is_known():
 def test_a_leak_planted_in_the_rule_is_caught(kind, monkeypatch):
     leak = pd.Timedelta(hours=1 if kind == "actual" else 24)
     monkeypatch.setitem(gate.KNOWN_UNTIL, kind, gate.KNOWN_UNTIL[kind] + leak)
-    study = everything(plugins=["efficiencies"], benchmarks=["naive"], refit={"evaluations": 200})
-    assert "forecasts.merit_order" in moved(study, "2024-04-02")[0]
+    study = everything(plugins=["efficiencies"], benchmarks=[], hybrid={"model": None})
+    assert "forecasts.hybrid" in moved(study, "2024-04-02")[0]
 
 
 def test_a_leak_planted_in_a_plugin_is_caught(monkeypatch):

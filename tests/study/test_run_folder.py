@@ -107,4 +107,6 @@ def test_init_writes_a_study_that_runs_on_believable_synthetic_data(tmp_path):
     scores = result.metrics["models"]
     assert result.manifest["synthetic"]
     assert scores["merit_order"]["mae"] < scores["naive"]["mae"]
-    assert 0.005 < (result.forecasts["price"] < 0).mean() < 0.2
+    steps, days = mosim.read_data(tmp_path / "data")
+    assert 0.005 < (steps["price"] < 0).mean() < 0.2
+    assert days["gas_price"].max() > 1.5 * days["gas_price"].median()

@@ -4,6 +4,7 @@ import datetime
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from mosim._api.result import Result
+from mosim._common.errors import MosimError
 from mosim._common.files import exclusive
 from mosim.data.digest import Digests
 from mosim.data.market import Market
@@ -67,6 +69,8 @@ def forecast(
 
     def work(session: Session, checkpoint: checkpoints.Checkpoint, executor: Executor) -> Record:
         if state is not None:
+            if not (Path(state) / checkpoints.FILE).is_file():
+                raise MosimError(f"{state}: has no {checkpoints.FILE}. Give a run's folder.")
             checkpoint.read(Path(state) / checkpoints.FILE)
         return forecast_day(session, wanted, checkpoint, executor)
 
@@ -116,7 +120,7 @@ def select(
 
     loaded, market = _open(study, data, overrides, allow_code)
     return _execute(
-        lambda *context: select_study(*context, every_combination=every_combination),
+        partial(select_study, every_combination=every_combination),
         Session(loaded, market),
         out,
         scheduler,

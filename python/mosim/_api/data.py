@@ -29,7 +29,10 @@ def read_data(data: Given, **settings: Any) -> tuple[pd.DataFrame, pd.DataFrame]
     `settings` are the keys of a study's `data` section.
     """
     market = _market(data, settings)
-    return market.steps.tz_convert(market.timezone), market.days
+    steps = market.steps.tz_convert(market.timezone)
+    if market.synthetic:
+        steps.attrs["synthetic"] = True
+    return steps, market.days
 
 
 def check_data(data: Given, **settings: Any) -> pd.DataFrame:

@@ -7,6 +7,9 @@ from mosim._api.commands import run
 from mosim._api.result import Result
 from mosim.study.starter import write_example
 
+# A lighter search than a real study deserves, for a first result in half a minute.
+_QUICK = {"calibration.evaluations": 6000, "calibration.warm_up_days": 21, "refit.evaluations": 320}
+
 
 def init(folder: str | os.PathLike[str]) -> Path:
     """Write a commented `study.yaml`, with synthetic data unless `data/` is already there."""
@@ -16,4 +19,4 @@ def init(folder: str | os.PathLike[str]) -> Path:
 def demo(out: str | os.PathLike[str]) -> Result:
     """Generate a synthetic market and its study in `out/demo-input`, and run it into `out`."""
     study = write_example(Path(out) / "demo-input", "Demo on a synthetic market", own_folder=True)
-    return run(study, out=out)
+    return run(study, out=out, overrides=_QUICK)

@@ -92,4 +92,5 @@ def csv_text(frame: pd.DataFrame, float_format: str | None = None) -> str:
     else:
         table.index = index.map(as_text)
     table.columns = table.columns.map(as_text)
-    return table.to_csv(index_label=index.name, float_format=float_format, lineterminator="\n")
+    label = "" if index.name is None else str(index.name)
+    return table.to_csv(index_label=label, float_format=float_format, lineterminator="\n")

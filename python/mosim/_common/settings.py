@@ -52,7 +52,7 @@ def apply_overrides(document: Document, overrides: Mapping[str, Any]) -> None:
         container, place = document.data, list[str | int]()
         parts = key.split(".")
         while parts:
-            part: str | int = parts.pop(0)
+            part: Any = parts.pop(0)
             if isinstance(container, list):
                 position = _position(container, str(part))
                 if position is None:

@@ -16,7 +16,7 @@ class Digests:
         self._groups: list[tuple[Kind, pd.DatetimeIndex, np.ndarray]] = []
         for daily, frame in ((False, market.steps), (True, market.days)):
             ends = gate.row_ends(market, daily)
-            stamps = pd.util.hash_array(pd.DatetimeIndex(frame.index).as_unit("s").asi8)  # type: ignore[attr-defined]
+            stamps = pd.util.hash_array(pd.DatetimeIndex(frame.index).as_unit("s").asi8)
             for kind in gate.KNOWN_UNTIL:
                 rows = np.zeros(len(frame), dtype=np.uint64)
                 for name in frame.columns:

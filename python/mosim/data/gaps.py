@@ -31,10 +31,10 @@ class Gaps:
     def _fill(self, column: str, fill_days: int) -> Floats:
         market, clock = self._market, self._clock
         if column in market.days.columns:
-            return self._hold(column, market.days[column].dropna())[clock.day]
+            return self._hold(column, market.days[column].dropna())
         observed = market.steps[column]
         if gate.kind_of(market, column) == "closing":
-            return self._hold(column, observed.groupby(clock.step_days).last().dropna())[clock.day]
+            return self._hold(column, observed.groupby(clock.step_days).last().dropna())
         limit = int(pd.Timedelta(hours=self._options.max_gap_hours) / market.resolution)
         values = (observed.ffill(limit=limit) if limit else observed).to_numpy(float)
         fillable = np.isnan(values)
@@ -53,8 +53,8 @@ class Gaps:
             stamps = daily.index.to_series()
             grace = (stamps.diff().bfill(limit=1) >= _MONTHLY).astype(int) * _MONTH
             due = (stamps + grace).reindex(days, method="ffill")
-            self._ages[column] = (days.to_series() - due) / DAY
-        return daily.reindex(days, method="ffill").to_numpy(float)
+            self._ages[column] = (days.to_series() - due).dt.days
+        return np.asarray(daily.reindex(days, method="ffill"), float)[self._clock.day]
 
     def filled(self, start: pd.Timestamp, last_day: pd.Timestamp) -> dict[str, int]:
         """How many steps of each column in use were filled, among those known by the last day."""
@@ -77,7 +77,7 @@ class Gaps:
                 found[column] = pd.DatetimeIndex(old.index[old])
         return found
 
-    def open_gaps(self, start: pd.Timestamp, last_day: pd.Timestamp) -> list[str]:
+    def open_gaps(self, start: pd.Timestamp, last_day: pd.Timestamp) -> dict[str, str]:
         """Each column in use that still lacks values known by the last day, and where."""
         found = {}
         for (column, _), values in self._values.items():
@@ -88,7 +88,7 @@ class Gaps:
                     f"'{column}'{' in ' + files[0] if files else ''} lacks {len(times)} values "
                     f"from {times[0]:%Y-%m-%d %H:%M} to {times[-1]:%Y-%m-%d %H:%M}"
                 )
-        return list(found.values())
+        return found
 
     def _counted(self, column: str, start: pd.Timestamp, last_day: pd.Timestamp) -> np.ndarray:
         clock = self._clock

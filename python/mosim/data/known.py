@@ -1,5 +1,6 @@
 """A market as it was known at each step's gate closure: the only way that models read data."""
 
+import hashlib
 from collections.abc import Iterable
 from typing import Literal
 
@@ -137,9 +138,10 @@ class Known:
             return self.series(name)
         fallback = self.lagged(name, 0)
         table = regressors.to_numpy(float)
-        key = (name, window_days, refit_days, self._needed_from, hash(table.tobytes()))
+        digest = hashlib.sha256(table.tobytes()).digest()
+        key = (name, window_days, refit_days, self._needed_from, digest)
         if key not in self._forecasts:
-            values = fallback.to_numpy(float, copy=True)
+            values = np.array(fallback, float)
             values[self.day < self._needed_from] = np.nan
             needed = self._clock.days[self._clock.days >= self._needed_from]
             for day in refit_blocks(needed, refit_days):

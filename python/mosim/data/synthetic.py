@@ -73,8 +73,10 @@ def synthetic_tables(
     fuels = _fuels(pd.Timestamp(start), days, weather.random)
     market = forecasts(home, "") | _trade(home, abroad, fuels, weather, index)
     installed = {f"{name}_installed": [float(plant[0])] for name, plant in _PLANTS.items()}
+    steps = pd.DataFrame(market, index).round(2)
+    steps.attrs["synthetic"] = True
     return {
-        "market.csv": pd.DataFrame(market, index).round(2),
+        "market.csv": steps,
         "neighbour_forecasts.csv": pd.DataFrame(forecasts(abroad, "west_"), index).round(),
         "fuels.csv": fuels.round(2),
         "installed.csv": pd.DataFrame(installed, fuels.index[:1]),

@@ -111,7 +111,7 @@ def run_refits(
 def spans(model: Model, days: Sequence[pd.Timestamp], steps: slice) -> list[tuple[int, slice]]:
     """Which of the fits made on `days` serves which of the steps: the latest by then."""
     start, stop, _ = steps.indices(len(model.index))
-    edges = np.clip(local_days(model.index).searchsorted(pd.DatetimeIndex(days)), start, stop)
+    edges = np.clip(local_days(model.index).searchsorted(pd.DatetimeIndex(list(days))), start, stop)
     pairs = zip(edges, [*edges[1:], stop], strict=True)
     return [(number, slice(int(a), int(b))) for number, (a, b) in enumerate(pairs) if a < b]
 

@@ -1,6 +1,7 @@
 """Finished work, saved by delivery day so that a killed back-test resumes."""
 
 import json
+import math
 import time
 from pathlib import Path
 from typing import Any
@@ -11,11 +12,17 @@ from mosim._common.document import check_format
 from mosim._common.errors import MosimError
 from mosim._common.files import write_atomic
 from mosim._common.progress import logger
+from mosim.data.clock import Floats
 from mosim.data.digest import Digests
 
 FORMAT = 1
 FILE = "checkpoint.json"
 _SECONDS_BETWEEN_SAVES = 3
+
+
+def as_stored(values: Floats) -> list[float | None]:
+    """Numbers as JSON holds them. `np.array(stored, float)` gives the NaN back."""
+    return [None if math.isnan(value) else value for value in values.tolist()]
 
 
 class Checkpoint:

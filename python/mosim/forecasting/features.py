@@ -29,7 +29,8 @@ def rich_features(inputs: Inputs) -> pd.DataFrame:
 def _past_prices(inputs: Inputs) -> Columns:
     week = inputs.recent("price", 7)
     prices = {f"price_{days}": inputs.lagged("price", days) for days in (1, 2, 7)}
-    prices["price_usual"] = sum(inputs.lagged("price", days) for days in range(1, 8)) / 7
+    same_time = pd.concat([inputs.lagged("price", days) for days in range(1, 8)], axis=1)
+    prices["price_usual"] = same_time.mean(axis=1, skipna=False)
     prices["price_last"] = inputs.lagged("price", 1, hour=23)
     prices |= {f"price_{each}": inputs.recent("price", 1, each) for each in ("min", "mean", "max")}
     return {LEVEL: week} | {name: price - week for name, price in prices.items()}
@@ -48,7 +49,7 @@ def _fundamentals(inputs: Inputs) -> Columns:
         # Against its own last year, so that a series that starts late makes no jump in the sum.
         usual = neighbours.groupby(inputs.day).mean().rolling(365, min_periods=1).mean()
         excess = neighbours - usual.reindex(inputs.day).to_numpy()
-        excess *= [1 if "_load_" in name else -1 for name in excess]
+        excess *= [1 if "_load_" in name else -1 for name in excess.columns]
         for kind in ("load", "solar", "wind"):
             columns[f"neighbours_{kind}"] = excess.filter(like=f"_{kind}").sum(axis=1)
         columns |= _shapes(residual + excess.sum(axis=1) / 2, inputs, "region")

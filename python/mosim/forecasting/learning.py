@@ -63,7 +63,6 @@ def median_regression(
     for _ in range(_ROUNDS):
         misses = np.maximum(np.abs(target - regressors @ coefficients), _SMALL)
         weighted = regressors.T * (weights / misses)
-        coefficients = np.linalg.solve(
-            weighted @ regressors + ridge, weighted @ target + strength * prior
-        )
+        moments = weighted @ target + strength * prior
+        coefficients = np.asarray(np.linalg.solve(weighted @ regressors + ridge, moments), float)
     return coefficients

@@ -11,7 +11,7 @@ from mosim._common.progress import progress
 from mosim.data import gate
 from mosim.data.clock import DAY, Floats
 from mosim.data.known import refit_blocks
-from mosim.forecasting.checkpoint import Section
+from mosim.forecasting.checkpoint import Section, as_stored
 from mosim.forecasting.executor import Executor, Failure
 from mosim.model.extension import Inputs
 from mosim.model.forecaster import Forecaster
@@ -64,8 +64,7 @@ def roll(
                 continue
             forecast[jobs[refit][1]] = outcome
             for day in blocks[refit]:
-                values = forecast[clock.span(day, day + DAY)].tolist()
-                saved.put(day, [None if np.isnan(value) else value for value in values])
+                saved.put(day, as_stored(forecast[clock.span(day, day + DAY)]))
     if failures:
         raise MosimError(
             f"{len(failures)} of {len(jobs)} fits of '{name}' failed, first on {min(failures)}. "

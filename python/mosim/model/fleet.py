@@ -165,7 +165,7 @@ def _capacity(
     if isinstance(source, str) and source in _SOURCES:
         source = f"{name}_{source}"
     suffix = re.sub(r".*_", "", str(source)).replace("forecast", "generation")
-    basis = next((each for each in _SOURCES if each == suffix), "given")
+    basis: Basis = next((each for each in _SOURCES if each == suffix), "given")
     # Plants at rest report their own consumption as slightly negative generation.
     return (inputs[source].clip(lower=0) if basis == "generation" else inputs[source]), basis
 

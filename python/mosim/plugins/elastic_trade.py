@@ -10,6 +10,7 @@ _BANDS = {
     "import": {"low": (60, -40, 160), "high": (200, 100, 450)},
     "export": {"low": (-20, -120, 120), "high": (60, -40, 200)},
 }
+_SCARCE_WIDTH = 1000
 
 
 class ElasticTrade(mosim.Extension):
@@ -35,7 +36,18 @@ class ElasticTrade(mosim.Extension):
                 name, capacity=share * size, low=low, high=high, kind=kind, technology="net_import"
             )
             stack = stack.add(offer)
-        return stack
+        # A fit to mild months never sees the top of the stack, so this share cannot shrink to zero:
+        # the first cold, still evening would clear at the cap.
+        rest = parameters.declare("import_scarce.share", start=0.3, bounds=(0.25, 0.4), neutral=0)
+        low = stack["import"].high
+        scarce = mosim.Offer(
+            "import_scarce",
+            capacity=rest * size,
+            low=low,
+            high=low + _SCARCE_WIDTH,
+            technology="net_import",
+        )
+        return stack.add(scarce)
 
 
 @mosim.hookimpl

@@ -42,6 +42,14 @@ class Loaded:
     optional: frozenset[str]
     """Technologies that only a preset names. They are left out if the data lacks them."""
 
+    @property
+    def with_classic(self) -> bool:
+        return any("classic" in ([u] if isinstance(u, str) else u) for u in self.study.benchmarks)
+
+    @property
+    def forecasters(self) -> list[Forecaster]:
+        return [*self.benchmarks, *([self.partner] if self.partner else [])]
+
 
 def load_study(
     source: StudySource, overrides: Mapping[str, Any] | None = None, allow_code: bool = False
@@ -84,7 +92,7 @@ def load_study(
     assert study is not None
     fleet = data["technologies"]
     fleet = {"preset": fleet} if isinstance(fleet, str) else fleet
-    optional = frozenset(PRESETS.get(fleet.get("preset"), {})) - set(fleet)
+    optional = frozenset(PRESETS.get(fleet.get("preset", ""), {})) - set(fleet)
     partner = partners[0] if partners else None
     return Loaded(
         study, document, registry, tuple(extensions), tuple(benchmarks), partner, optional

@@ -11,6 +11,7 @@ from mosim.data.clock import DAY, local_days
 from mosim.data.market import Market
 from mosim.forecasting.checkpoint import Checkpoint
 from mosim.forecasting.executor import Executor
+from mosim.study.completeness import input_gaps
 from mosim.study.predicting import Prediction
 from mosim.study.record import Record
 from mosim.study.running import add_benchmarks
@@ -68,16 +69,15 @@ def forecast_day(
 
 def _require_fresh(prediction: Prediction, day: pd.Timestamp) -> None:
     session, inputs, model = prediction.session, prediction.inputs, prediction.model
-    options, problems = session.study.data, []
+    options = session.study.data
     lacking = inputs.index[prediction.steps][~model.usable[prediction.steps]]
-    if len(lacking):
-        problems.append(f"{session.causes(model, inputs, lacking)}.")
+    problems = [f"{gap}." for gap in input_gaps(model, inputs, lacking)]
     if "price" in inputs and inputs.lagged("price", 1).iloc[prediction.steps].isna().any():
         problems.append(f"'price' is missing for {day - DAY:%Y-%m-%d}, the day before delivery.")
     for name in inputs._gaps.stale(day, day):
         frame = session.market.days if name in session.market.days else session.market.steps
         problems.append(
-            f"'{name}' is stale: its last value is of {frame[name].last_valid_index():%Y-%m-%d}, "
+            f"'{name}' is stale: its last value is of {frame[name].dropna().index[-1]:%Y-%m-%d}, "
             f"over {options.stale_after_days} days before (data.stale_after_days)."
         )
     if problems:

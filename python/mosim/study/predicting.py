@@ -10,7 +10,7 @@ from mosim._common.errors import MosimError
 from mosim.calibration.fit import Window
 from mosim.data.clock import DAY, Floats
 from mosim.forecasting import backtest, hybrid, quantiles, rolling
-from mosim.forecasting.checkpoint import Checkpoint
+from mosim.forecasting.checkpoint import Checkpoint, as_stored
 from mosim.forecasting.executor import Executor
 from mosim.model.compiled import Model
 from mosim.model.forecaster import Forecaster
@@ -29,6 +29,8 @@ class Prediction:
     ) -> None:
         self.session, self.days = session, days
         self.checkpoint, self.executor = checkpoint, executor
+        for forecaster in session.loaded.forecasters:
+            forecaster.check_installed()
         study, train = session.study, session.period("train")
         opening = pd.Timestamp(session.period("test", within_data=False).start)
         start, end = pd.Timestamp(train.start), pd.Timestamp(train.end)
@@ -175,7 +177,5 @@ class Prediction:
             if day < self.first_unsaved:
                 result[:, span] = np.array(self.saved_prices.get(day), dtype=float)
             else:
-                self.saved_prices.put(
-                    day, np.where(np.isnan(result[:, span]), None, result[:, span]).tolist()
-                )
+                self.saved_prices.put(day, [as_stored(row) for row in result[:, span]])
         return result[0], result[1]

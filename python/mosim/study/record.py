@@ -68,7 +68,7 @@ def new_record(
     dispatch = pd.DataFrame(model.generation(cleared), index, technologies)
     observed = {name: inputs._observed(_observed_column(name))[steps] for name in technologies}
     if "load" in inputs:
-        observed["residual_load"] = inputs.residual_load().to_numpy()[steps]
+        observed["residual_load"] = np.asarray(inputs.residual_load(), float)[steps]
     setters = pd.DataFrame(model.by_technology(cleared.shares), index, technologies)
     forecasts = {"price": inputs._observed("price")[steps], "merit_order": cleared.price}
     refit_days = pd.DatetimeIndex(list(fits), name="date")

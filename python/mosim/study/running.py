@@ -20,8 +20,6 @@ def run_study(session: Session, checkpoint: Checkpoint, executor: Executor) -> R
     own = read_own_forecasts(session)
     prediction = Prediction(session, days, checkpoint, executor)
     session.require_complete(prediction.model, prediction.inputs, days)
-    for forecaster in session.loaded.benchmarks:
-        forecaster.check_installed()
     record = prediction.record("run")
     if not record.manifest["interrupted"]:
         prediction.add_hybrid_and_quantiles(record)
@@ -37,7 +35,7 @@ def run_study(session: Session, checkpoint: Checkpoint, executor: Executor) -> R
 def add_benchmarks(prediction: Prediction, record: Record) -> None:
     """A benchmark that fails is reported and left out; it does not lose the run."""
     session, forecasts = prediction.session, record.tables["forecasts"]
-    if "classic" in session.study.benchmarks:
+    if session.loaded.with_classic:
         forecasts["classic"], train_mae = prediction.classic()
         record.metrics["models"]["classic"] = {"train_mae": train_mae}
     for forecaster in session.loaded.benchmarks:

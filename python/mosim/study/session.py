@@ -8,7 +8,6 @@ from functools import cached_property
 from importlib import metadata
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from mosim._common.errors import MosimError
@@ -23,11 +22,10 @@ from mosim.model.compiled import Model
 from mosim.model.extension import Extension, Inputs
 from mosim.model.fleet import Technology, classic_stack, has_capacity
 from mosim.model.stack import Stack
+from mosim.study.completeness import audit_inputs, describe_gaps
 from mosim.study.loading import Loaded, as_use, plain
 from mosim.study.schema import Period
 
-# Lags reach two weeks back, so the first days of any data lack inputs through nobody's fault.
-_LEAD_IN = 15 * DAY
 # Room for a plugin's own rolling means over an input forecast.
 _MARGIN = 14 * DAY
 
@@ -46,6 +44,8 @@ def read_market(loaded: Loaded, frames: Sequence[pd.DataFrame] = ()) -> Market:
             f"{loaded.document.locate(('data', 'path'))}: data.path: the data has no table by "
             "time, such as load and prices. Add one."
         )
+    synthetic = market.synthetic or any(frame.attrs.get("synthetic") for frame in frames)
+    market = replace(market, steps=market.steps.dropna(axis=1, how="all"), synthetic=synthetic)
     fuels = [study.market.co2_price]
     for name, technology in study.technologies.items():
         if technology and technology.efficiency:
@@ -185,57 +185,20 @@ class Session:
         self, model: Model, inputs: Inputs, days: pd.DatetimeIndex, prices: bool = True
     ) -> None:
         """Apply the study's rule for long gaps to these days."""
-        if not len(days):
-            return
-        if prices and "price" not in self.market.steps.columns:
-            raise MosimError("the data has no 'price' column to learn from. Add day-ahead prices.")
-        steps = inputs._clock.span(days[0], days[-1] + DAY)
-        lacking = ~model.usable[steps]
-        if prices:
-            lacking |= np.isnan(inputs._values("price", 0)[steps])
-        lacking &= inputs.day[steps] >= self.data_days[0] + _LEAD_IN * int(prices)
-        if not lacking.any():
-            return
-        times = inputs.index[steps][lacking]
-        what = (
-            f"{len(times)} steps from {times[0]:%Y-%m-%d %H:%M} to {times[-1]:%Y-%m-%d %H:%M} "
-            f"lack an input: {self.causes(model, inputs, times)}."
-        )
-        if self.study.data.long_gaps == "error":
+        gap = describe_gaps(model, inputs, days, prices) if len(days) else None
+        if gap and self.study.data.long_gaps == "error":
             raise MosimError(
-                f"{what} Mend the data, raise data.max_gap_hours, or set data.long_gaps to skip "
+                f"{gap} Mend the data, raise data.max_gap_hours, or set data.long_gaps to skip "
                 "to leave these steps out."
             )
-        self.warn(f"{what} They are left out of the loss and the scores.")
-
-    def causes(self, model: Model, inputs: Inputs, times: pd.DatetimeIndex) -> str:
-        """The gaps in the data that leave these steps without an input."""
-        first, last = local_days(times)[[0, -1]]
-        found = inputs._gaps.open_gaps(first - 2 * DAY, last + DAY)
-        rows = model.index.get_indexer(times)
-        broken = np.isnan(model.columns[:, rows]).any(axis=1)
-        names = [name for name, bad in zip(model.column_names, broken, strict=True) if bad]
-        shown = [gap for gap in found if gap.split("'")[1] in " ".join([*names, "price"])]
-        return "; ".join((shown or [f"{', '.join(names)} cannot be computed there", *found])[:6])
+        if gap:
+            self.warn(f"{gap} They are left out of the loss and the scores.")
 
     def audit(self, first: pd.Timestamp, last: pd.Timestamp) -> dict[str, int]:
         """Warn of the choices made for the user, and count the steps filled in each column."""
-        filled: dict[str, int] = {}
-        for inputs in self._inputs.values():
-            for message in inputs._notes:
-                self.warn(message)
-            for name, days in inputs._gaps.stale(first, last).items():
-                self.warn(
-                    f"'{name}' was over {self.study.data.stale_after_days} days old for "
-                    f"{len(days)} delivery days from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}."
-                )
-            for name, count in inputs._gaps.filled(first, last).items():
-                filled[name] = max(count, filled.get(name, 0))
-        if filled:
-            names = ", ".join(list(filled)[:3]) + (", ..." if len(filled) > 3 else "")
-            self.warn(
-                f"{sum(filled.values())} missing values were filled from earlier ones ({names})."
-            )
+        messages, filled = audit_inputs(self._inputs.values(), first, last)
+        for message in messages:
+            self.warn(message)
         return filled
 
     def resolved(self) -> dict[str, Any]:
@@ -248,16 +211,15 @@ class Session:
         study["data"] = self.study.data.model_dump(mode="json", exclude_defaults=True)
         study["data"]["timezone"] = self.market.timezone
         study["plugins"] = [as_use(each) for each in loaded.extensions]
-        special = [use for use in self.study.benchmarks if use == "classic"]
+        special = ["classic"] if loaded.with_classic else []
         study["benchmarks"] = [*special, *map(as_use, loaded.benchmarks)]
         return study
 
     def providers(self) -> list[dict[str, str]]:
         """The package and version of each plugin in use."""
         loaded, registry = self.loaded, self.loaded.registry
-        models = [*loaded.benchmarks, *([loaded.partner] if loaded.partner else [])]
         found = {e.plugin_name: registry.extensions.provider(type(e)) for e in loaded.extensions}
-        found |= {m.plugin_name: registry.forecasters.provider(type(m)) for m in models}
+        found |= {m.plugin_name: registry.forecasters.provider(type(m)) for m in loaded.forecasters}
         return [{"name": n, "package": p.package, "version": p.version} for n, p in found.items()]
 
     def fingerprint(self, *parts: object) -> str:

@@ -11,7 +11,7 @@ from mosim.data.clock import DAY, local_days
 from mosim.data.load import load_market
 from mosim.data.market import Market
 from mosim.data.options import DataOptions
-from mosim.data.synthetic import synthetic_tables, write_synthetic
+from mosim.data.synthetic import TIMEZONE, synthetic_tables, write_synthetic
 from mosim.model.registry import Registry
 
 _TEMPLATE = """\
@@ -29,7 +29,7 @@ test: {{start: {test_start}, end: {test_end}}}
 
 # A preset's expert efficiencies and bids. Technologies that the data lacks are left out.
 # To change one: technologies: {{preset: germany, gas: {{efficiency: [0.35, 0.58]}}}}
-technologies: germany
+technologies: {technologies}
 
 # What is fitted. `mosim plugins` lists the extensions and their options.
 plugins:
@@ -59,12 +59,19 @@ _STAND_INS = {"gas_price": 35, "coal_price": 12, "oil_price": 40, "co2_price": 7
 
 
 def _text(
-    name: str, path: str, timezone: str, days: list[pd.Timestamp], plugins: list[str], extras: str
+    name: str,
+    path: str,
+    timezone: str,
+    days: list[pd.Timestamp],
+    plugins: list[str],
+    extras: str = "",
+    technologies: str = "germany",
 ) -> str:
     train_start, test_start, test_end = (f"{day:%Y-%m-%d}" for day in days)
     return _TEMPLATE.format(
         name=json.dumps(name, ensure_ascii=False),
         path=path,
+        technologies=technologies,
         timezone=timezone,
         data_extras=extras,
         train_start=train_start,
@@ -128,5 +135,6 @@ def write_example(folder: Path, name: str, own_folder: bool = False) -> Path:
     write_synthetic(data, synthetic_tables("2023-10-01", 274))
     days = [pd.Timestamp(day) for day in ("2023-11-01", "2024-05-01", "2024-07-01")]
     note = "data   # synthetic; point this at a folder of your own tables or raw downloads"
-    write_atomic(path, _text(name, note, "Europe/Berlin", days, list(_PLUGINS), ""))
+    fleet = "{preset: germany, nuclear: null, other_renewable: null, other: null}"
+    write_atomic(path, _text(name, note, TIMEZONE, days, list(_PLUGINS), technologies=fleet))
     return path

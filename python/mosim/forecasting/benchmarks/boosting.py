@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from pydantic import Field
+from threadpoolctl import threadpool_limits
 
 from mosim.forecasting.features import LEVEL, rich_features
 from mosim.model.extension import Inputs
@@ -42,5 +43,8 @@ class GradientBoosting(Forecaster):
             max_bins=63,
             early_stopping=False,
             random_state=seed,
-        ).fit(rows[columns], move)
-        return np.asarray(test[LEVEL] + _SPREAD * np.sinh(trees.predict(test[columns])))
+        )
+        # The import above may have just loaded OpenMP, which no earlier limit then covers.
+        with threadpool_limits(1):
+            predicted = trees.fit(rows[columns], move).predict(test[columns])
+        return np.asarray(test[LEVEL] + _SPREAD * np.sinh(predicted))

@@ -1,0 +1,70 @@
+"""Saying what a model's inputs lack, and what was filled in for them."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from mosim._common.errors import MosimError
+from mosim.data.clock import DAY, local_days
+from mosim.model.compiled import Model
+from mosim.model.extension import Inputs
+
+# Lags reach two weeks back, so the first days of any data lack inputs through nobody's fault.
+_LEAD_IN = 15 * DAY
+
+
+def describe_gaps(model: Model, inputs: Inputs, days: pd.DatetimeIndex, prices: bool) -> str | None:
+    """Which steps of these days lack an input, or with `prices` a price, and why."""
+    steps = inputs._clock.span(days[0], days[-1] + DAY)
+    lacking = ~model.usable[steps]
+    causes = input_gaps(model, inputs, inputs.index[steps][lacking])
+    if prices:
+        if "price" not in inputs._market.steps.columns:
+            raise MosimError("the data has no 'price' column to learn from. Add day-ahead prices.")
+        unpriced = np.isnan(inputs._values("price", 0)[steps])
+        if unpriced.any():
+            causes.insert(0, inputs._gaps.open_gaps(days[0], days[-1] + DAY)["price"])
+        lacking = (lacking | unpriced) & (inputs.day[steps] >= inputs.day[0] + _LEAD_IN)
+    times = inputs.index[steps][lacking]
+    if not len(times):
+        return None
+    return (
+        f"{len(times)} steps from {times[0]:%Y-%m-%d %H:%M} to {times[-1]:%Y-%m-%d %H:%M} "
+        f"lack an input: {'; '.join(causes[:6])}."
+    )
+
+
+def input_gaps(model: Model, inputs: Inputs, times: pd.DatetimeIndex) -> list[str]:
+    """The gaps in the data that leave these steps without an input."""
+    if not len(times):
+        return []
+    first, last = local_days(times)[[0, -1]]
+    found = inputs._gaps.open_gaps(first - 2 * DAY, last)
+    rows = model.index.get_indexer(times)
+    columns = zip(model.column_names, model.columns, strict=True)
+    broken = ", ".join(name for name, values in columns if np.isnan(values[rows]).any())
+    stems = {column: column.removesuffix("_forecast") for column in found if column != "price"}
+    direct = [found[column] for column, stem in stems.items() if stem in broken]
+    return direct or [f"{broken} cannot be computed there", *found.values()]
+
+
+def audit_inputs(
+    used: Iterable[Inputs], first: pd.Timestamp, last: pd.Timestamp
+) -> tuple[list[str], dict[str, int]]:
+    """Warnings for the delivery days from `first` to `last`, and the filled steps by column."""
+    messages, filled = [], dict[str, int]()
+    for inputs in used:
+        messages += inputs._notes
+        for name, days in inputs._gaps.stale(first, last).items():
+            messages.append(
+                f"'{name}' was over {inputs._options.stale_after_days} days old for "
+                f"{len(days)} delivery days from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}."
+            )
+        for name, count in inputs._gaps.filled(first, last).items():
+            filled[name] = max(count, filled.get(name, 0))
+    if filled:
+        names = ", ".join(list(filled)[:3]) + (", ..." if len(filled) > 3 else "")
+        total = sum(filled.values())
+        messages.append(f"{total} missing values were filled from earlier ones ({names}).")
+    return messages, filled
