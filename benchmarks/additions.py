@@ -83,10 +83,11 @@ def main(data: str, saved: Path) -> None:
     best = measure(study, saved)
     show("The paper's extensions, refitted every third day", best, None, "")
 
-    def attempt(label: str, changes: Study) -> None:
+    def attempt(label: str, changes: Study, for_dispatch: bool = False) -> None:
         nonlocal study, best
         figures = measure(study | changes, saved)
-        helps = (figures.mean(axis=0) < best.mean(axis=0))[: len(PERIODS)].all()
+        lower = figures.mean(axis=0) < best.mean(axis=0)
+        helps = (lower[len(PERIODS) :] if for_dispatch else lower[: len(PERIODS)]).all()
         show(label, figures, best, "yes" if helps else "no")
         if helps:
             study, best = study | changes, figures
@@ -95,6 +96,8 @@ def main(data: str, saved: Path) -> None:
         name = addition if isinstance(addition, str) else next(iter(addition))
         attempt(f"`{name}`", {"plugins": [*study["plugins"], addition]})
     attempt("`expert_pull: 0.02`", {"calibration": calibration | {"expert_pull": 0.02}})
+    attempt("`chp` again, for dispatch", {"plugins": [*study["plugins"], "chp"]}, True)
+    attempt("`flexibility` again", {"plugins": [*study["plugins"], "flexibility"]})
     free = study["calibration"] | {"dispatch_weight": 0}
     show("Without the dispatch loss", measure(study | {"calibration": free}, saved), best, "")
     year = {"window_days": 365, "half_life_days": None, "step": 0.2, "evaluations": 20_000}

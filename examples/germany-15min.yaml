@@ -7,6 +7,6 @@ data:
 train: {start: 2026-01-01, end: 2026-03-15}
 test: {start: 2026-03-15, end: 2026-04-13}
 technologies: {preset: germany, nuclear: null}
-plugins: [efficiencies, renewable_bids, capacity_factors, gas_split, hydro, markups, cycling, flexibility, elastic_trade]
+plugins: [efficiencies, renewable_bids, capacity_factors, gas_split, hydro, markups, cycling, elastic_trade, scarcity]
 refit: true
 benchmarks: [naive, classic]

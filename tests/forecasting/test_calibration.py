@@ -24,7 +24,9 @@ def generated():
     """A market whose prices and dispatch come from the parameters in TRUTH."""
     market, *others = markets.frames()
     whole = {"start": "2024-02-05", "end": "2024-04-05"}
-    truth = mosim.simulate(markets.study(train=None, test=whole, technologies=FLEET), TRUTH, data=[market, *others])
+    truth = mosim.simulate(
+        markets.study(train=None, test=whole, technologies=FLEET), TRUTH, data=[market, *others]
+    )
     market["price"] = truth.forecasts["merit_order"]
     for name in ("lignite", "coal", "gas"):
         market[f"{name}_generation"] = truth.dispatch[name]

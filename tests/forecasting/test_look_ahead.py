@@ -51,13 +51,19 @@ def everything(**changes):
     }
     plugins = [{n: {"technology": "solar"}} if n == "split" else n for n in own["plugins"]]
     daily = {"hydro": {"refit_days": 20}, "net_import": {"refit_days": 20}}
-    return markets.study(
-        plugins=[{n: daily[n]} if isinstance(n, str) and n in daily else n for n in plugins],
-        test={"start": "2024-03-31", "end": "2024-04-03"},
-        train={"start": "2024-02-15", "end": "2024-03-31"},
-        calibration={"evaluations": 200, "dispatch_weight": 5, "warm_up_days": 5, "threads": 1},
-        benchmarks=["classic", *({name: {"refit_days": 7, "window_days": 45}} for name in own["models"])],
-    ) | changes  # fmt: skip
+    return (
+        markets.study(
+            plugins=[{n: daily[n]} if isinstance(n, str) and n in daily else n for n in plugins],
+            test={"start": "2024-03-31", "end": "2024-04-03"},
+            train={"start": "2024-02-15", "end": "2024-03-31"},
+            calibration={"evaluations": 200, "dispatch_weight": 5, "warm_up_days": 5, "threads": 1},
+            benchmarks=[
+                "classic",
+                *({name: {"refit_days": 7, "window_days": 45}} for name in own["models"]),
+            ],
+        )
+        | changes
+    )
 
 
 def moved(study, day, resolution="60min"):

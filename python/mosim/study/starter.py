@@ -1,6 +1,7 @@
 """Studies to start from: for `init`, for a downloaded data set, and for the demo."""
 
 import json
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -34,7 +35,8 @@ technologies: {technologies}
 # What is fitted. `mosim plugins` lists the extensions and their options.
 plugins:
 {plugins}
-calibration: {{loss: mae, evaluations: 20000, seed: 1}}
+# The dispatch weight keeps the right plants running, as well as the right price coming out.
+calibration: {{loss: mae, evaluations: 10000, dispatch_weight: 0.5, expert_pull: 0.02, seed: 1}}
 
 # Refit as the test period goes. Without this, one fit serves all of it.
 refit: {{every_days: 1}}
@@ -46,13 +48,21 @@ quantiles: true
 benchmarks: [naive, classic]
 """
 
-# Each extension, with the columns that it needs.
-_PLUGINS: dict[str, tuple[str, ...]] = {
-    "efficiencies": (),
-    "renewable_bids": (),
-    "capacity_factors": (),
-    "hydro": ("hydro_generation",),
-    "net_import": ("net_import",),
+# The recommended extensions, each with a pattern that some column must fit.
+_GAS = "gas_(available|installed|generation)"
+_PLUGINS = {
+    "efficiencies": ".*",
+    "renewable_bids": ".*",
+    "capacity_factors": ".*",
+    "net_import": "net_import",
+    "gas_split": _GAS,
+    "hydro": "hydro_generation",
+    "elastic_trade": ".*",
+    "markups": ".*",
+    "cycling": ".*",
+    "neighbours": ".+_load_forecast",
+    "scarcity": _GAS,
+    "chp": "(lignite|coal|gas)_generation",
 }
 # Stand-ins of the right size, in EUR/MWh thermal and EUR/t, for fuel prices that the data lacks.
 _STAND_INS = {"gas_price": 35, "coal_price": 12, "oil_price": 40, "co2_price": 70}
@@ -88,7 +98,9 @@ def starter_study(folder: Path) -> str:
     timezone = described.get("timezone", DataOptions().timezone)
     market = load_market(DataOptions(path=folder, timezone=timezone), Registry.discover().readers)
     present = {c for frame in (market.steps, market.days) for c in frame if frame[c].notna().any()}
-    plugins = [name for name, needs in _PLUGINS.items() if present.issuperset(needs)]
+    plugins = [
+        name for name, need in _PLUGINS.items() if any(re.fullmatch(need, str(c)) for c in present)
+    ]
     extras = "  long_gaps: skip   # leave steps without inputs out, with a warning\n"
     if "co2_price" in present and label.is_file():
         extras += "  stale_after_days: 35   # the CO2 auctions pause over the new year\n"
