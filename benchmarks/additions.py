@@ -22,6 +22,7 @@ Study = dict[str, Any]
 SEEDS = (1, 2, 3)
 THERMAL = ["lignite", "coal", "gas"]
 PERIODS = (slice("2023-04-01", "2023-09-30"), slice("2023-10-01", "2024-09-30"))
+MEMORY = {"window_days": 120, "half_life_days": 30}
 ADDITIONS: list[Any] = [
     *("elastic_trade", "markups", "cycling", "neighbours", "flexibility", "chp"),
     *("scarcity", "renewable_scale", "availability"),
@@ -75,7 +76,7 @@ def main(data: str, saved: Path) -> None:
         ],
         "calibration": calibration,
         # A third of the cost of daily refits, for a table of some fifty back-tests.
-        "refit": {"every_days": 3, "evaluations": 800, "step": 0.02},
+        "refit": {"every_days": 3, "evaluations": 800, "step": 0.02, **MEMORY},
         "benchmarks": [],
     }
     print("| Model | April to September 2023 | Gain | Test year | Gain | Dispatch MAE, MW | Kept |")
@@ -103,7 +104,8 @@ def main(data: str, saved: Path) -> None:
     year = {"window_days": 365, "half_life_days": None, "step": 0.2, "evaluations": 20_000}
     rarely = measure(study | {"refit": {"every_days": 183, **year}}, saved)
     show("Fitted only every half year, on the year before", rarely, best, "")
-    attempt("Daily refits", {"refit": True})
+    attempt("Daily refits", {"refit": {"step": 0.015, **MEMORY}})
+    attempt("The default `refit`: 90 days, halving every 20", {"refit": True})
 
 
 if __name__ == "__main__":

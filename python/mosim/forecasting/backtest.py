@@ -21,13 +21,13 @@ class RefitOptions(Options):
 
     every_days: int = Field(default=1, ge=1, le=3660)
     """Days between refits."""
-    window_days: int = Field(default=120, ge=2, le=36600)
+    window_days: int = Field(default=90, ge=2, le=36600)
     """Days that a refit learns from, going back no further than `train.start`."""
-    half_life_days: float | None = Field(default=30, gt=0)
+    half_life_days: float | None = Field(default=20, gt=0)
     """A day's weight halves with this age. `null` weights all days alike."""
     evaluations: int = Field(default=640, ge=1, le=10**9)
     """Candidates in each refit. The first fit has the budget under `calibration`."""
-    step: float = Field(default=0.015, gt=0, le=1)
+    step: float = Field(default=0.02, gt=0, le=1)
     """How far a refit first looks, as a fraction of each parameter's range."""
 
 

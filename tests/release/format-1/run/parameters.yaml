@@ -1,33 +1,33 @@
 # Fitted to synthetic data.
 format: 1
 parameters:
-  import.share: 0.08899498994724583
-  import.bid_low: 42.22559635791009
-  import.bid_high: 158.52704001548193
-  export.share: 0.051259875669910304
-  export.bid_low: -53.71195251872098
-  export.bid_high: 93.30307926708511
-  import_scarce.share: 0.296670983402676
-  hydro.capacity_factor: 1.202998688252732
-  gas_peak.share: 0.027828387658211606
-  lignite.capacity_factor: 0.8496492831452445
-  coal.capacity_factor: 0.853281149047052
-  gas.capacity_factor: 0.9435703514140127
-  oil.capacity_factor: 0.985826996068554
-  biomass.capacity_factor: 1.4529227471760007
-  gas_peak.capacity_factor: 0.9425953880093638
-  lignite.efficiency_low: 0.32706886704844274
-  lignite.efficiency_high: 0.4036411338768636
-  coal.efficiency_low: 0.3521959509686091
-  coal.efficiency_high: 0.4073827715292023
-  gas.efficiency_low: 0.2864698097770639
+  import.share: 0.08231854344049575
+  import.bid_low: 73.84991377850231
+  import.bid_high: 122.75041867061111
+  export.share: 0.017446455244184072
+  export.bid_low: -47.25646862531657
+  export.bid_high: 140.05345714439363
+  import_scarce.share: 0.28215882986033264
+  hydro.capacity_factor: 1.448693969020059
+  gas_peak.share: 0.10878341446274942
+  lignite.capacity_factor: 0.8452133260937886
+  coal.capacity_factor: 0.8498826302229492
+  gas.capacity_factor: 0.8437391459334689
+  oil.capacity_factor: 0.9763324691612605
+  biomass.capacity_factor: 1.2851700773536425
+  gas_peak.capacity_factor: 0.8970875224523569
+  lignite.efficiency_low: 0.32986394450903916
+  lignite.efficiency_high: 0.4094472524541559
+  coal.efficiency_low: 0.37014662096770007
+  coal.efficiency_high: 0.39771826295072427
+  gas.efficiency_low: 0.2964162653644212
   gas.efficiency_high: 0.58
-  oil.efficiency_low: 0.22193975526181048
-  oil.efficiency_high: 0.3985408307253623
-  gas_peak.efficiency_low: 0.3565901045276529
-  gas_peak.efficiency_high: 0.5122112721631422
-  cycling.day: 45.299214052958725
-  cycling.hours: 31.90020681496364
+  oil.efficiency_low: 0.23292314024049035
+  oil.efficiency_high: 0.44129857662580635
+  gas_peak.efficiency_low: 0.376517911461397
+  gas_peak.efficiency_high: 0.4808799425051006
+  cycling.day: 41.20482406530272
+  cycling.hours: 48.15553633529785
 details:
   import.share:
     start: 0.05
@@ -35,60 +35,60 @@ details:
     upper: 0.35
     unit: ''
     plugin: elastic_trade
-    sensitivity: 0.1695928535016833
-  import.bid_low: {start: 60.0, lower: -40.0, upper: 160.0, unit: EUR/MWh, plugin: elastic_trade, sensitivity: 0.05335840443442663}
-  import.bid_high: {start: 200.0, lower: 100.0, upper: 450.0, unit: EUR/MWh, plugin: elastic_trade, sensitivity: 0.07755806724672354}
+    sensitivity: 0.20113784319935135
+  import.bid_low: {start: 60.0, lower: -40.0, upper: 160.0, unit: EUR/MWh, plugin: elastic_trade, sensitivity: 0.06857878813235807}
+  import.bid_high: {start: 200.0, lower: 100.0, upper: 450.0, unit: EUR/MWh, plugin: elastic_trade, sensitivity: 0.1915887870972064}
   export.share:
     start: 0.05
     lower: 0.0
     upper: 0.35
     unit: ''
     plugin: elastic_trade
-    sensitivity: 0.05096585495771322
-  export.bid_low: {start: -20.0, lower: -120.0, upper: 120.0, unit: EUR/MWh, plugin: elastic_trade, sensitivity: 0.008441115940025057}
-  export.bid_high: {start: 60.0, lower: -40.0, upper: 200.0, unit: EUR/MWh, plugin: elastic_trade, sensitivity: 0.016732149153666498}
+    sensitivity: 0.26378657306805664
+  export.bid_low: {start: -20.0, lower: -120.0, upper: 120.0, unit: EUR/MWh, plugin: elastic_trade, sensitivity: 0.02197583337135356}
+  export.bid_high: {start: 60.0, lower: -40.0, upper: 200.0, unit: EUR/MWh, plugin: elastic_trade, sensitivity: 0.037455039545642776}
   import_scarce.share:
     start: 0.3
     lower: 0.25
     upper: 0.4
     unit: ''
     plugin: elastic_trade
-    sensitivity: 0.0
+    sensitivity: 0.00019171599247691518
   hydro.capacity_factor:
     start: 1.0
     lower: 1.0
     upper: 2.0
     unit: ''
     plugin: hydro
-    sensitivity: 0.012740047273135602
+    sensitivity: 0.06864293277638112
   gas_peak.share:
     start: 0.0
     lower: 0.0
     upper: 1.0
     unit: ''
     plugin: gas_split
-    sensitivity: 0.01632249096956251
+    sensitivity: 0.039988137184497674
   lignite.capacity_factor:
     start: 1.0
     lower: 0.4
     upper: 1.0
     unit: ''
     plugin: capacity_factors
-    sensitivity: 0.12360981219308087
+    sensitivity: 0.12796994966991626
   coal.capacity_factor:
     start: 0.8
     lower: 0.5
     upper: 1.0
     unit: ''
     plugin: capacity_factors
-    sensitivity: 0.13790161509717436
+    sensitivity: 0.1392992040439367
   gas.capacity_factor:
     start: 1.0
     lower: 0.4
     upper: 1.0
     unit: ''
     plugin: capacity_factors
-    sensitivity: 0.0630858772006686
+    sensitivity: 0.05971804743636078
   oil.capacity_factor:
     start: 1.0
     lower: 0.4
@@ -102,49 +102,49 @@ details:
     upper: 2.0
     unit: ''
     plugin: capacity_factors
-    sensitivity: 0.04242130330571037
+    sensitivity: 0.18903400573937112
   gas_peak.capacity_factor:
     start: 1.0
     lower: 0.4
     upper: 1.0
     unit: ''
     plugin: capacity_factors
-    sensitivity: 0.00025726307984541563
+    sensitivity: 0.005251415040799401
   lignite.efficiency_low:
     start: 0.3
     lower: 0.28
     upper: 0.44
     unit: ''
     plugin: efficiencies
-    sensitivity: 0.07572999828786031
+    sensitivity: 0.0748299417120819
   lignite.efficiency_high:
     start: 0.43
     lower: 0.28
     upper: 0.44
     unit: ''
     plugin: efficiencies
-    sensitivity: 0.10063011820549406
+    sensitivity: 0.07184847020612395
   coal.efficiency_low:
     start: 0.35
     lower: 0.3
     upper: 0.47
     unit: ''
     plugin: efficiencies
-    sensitivity: 0.11273569485153168
+    sensitivity: 0.052981448942867715
   coal.efficiency_high:
     start: 0.46
     lower: 0.3
     upper: 0.47
     unit: ''
     plugin: efficiencies
-    sensitivity: 0.10686431555718556
+    sensitivity: 0.10642259599359427
   gas.efficiency_low:
     start: 0.25
     lower: 0.25
     upper: 0.62
     unit: ''
     plugin: efficiencies
-    sensitivity: 0.8000853228886822
+    sensitivity: 0.6308729298121047
   gas.efficiency_high:
     start: 0.58
     lower: 0.58
@@ -172,13 +172,13 @@ details:
     upper: 0.62
     unit: ''
     plugin: efficiencies
-    sensitivity: 0.009353278361530215
+    sensitivity: 0.020883387093343586
   gas_peak.efficiency_high:
     start: 0.38
     lower: 0.25
     upper: 0.62
     unit: ''
     plugin: efficiencies
-    sensitivity: 0.0015021435764790425
-  cycling.day: {start: 0.0, lower: 0.0, upper: 150.0, unit: EUR/MWh, plugin: cycling, sensitivity: 0.06725398593354548}
-  cycling.hours: {start: 0.0, lower: 0.0, upper: 400.0, unit: EUR/MWh, plugin: cycling, sensitivity: 0.056073812393941935}
+    sensitivity: 0.03704170731190004
+  cycling.day: {start: 0.0, lower: 0.0, upper: 150.0, unit: EUR/MWh, plugin: cycling, sensitivity: 0.07809189827598395}
+  cycling.hours: {start: 0.0, lower: 0.0, upper: 400.0, unit: EUR/MWh, plugin: cycling, sensitivity: 0.0839408097747043}

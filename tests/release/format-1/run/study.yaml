@@ -74,10 +74,10 @@ calibration:
   warm_up_days: 4
 refit:
   every_days: 1
-  window_days: 120
-  half_life_days: 30.0
+  window_days: 90
+  half_life_days: 20.0
   evaluations: 100
-  step: 0.015
+  step: 0.02
 hybrid:
   model: gradient_boosting
   window_days: 180
