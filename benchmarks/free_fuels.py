@@ -14,6 +14,7 @@ import mosim
 STUDY = Path(__file__).parents[1] / "examples" / "germany-open.yaml"
 # The CO2 reports start in January 2023.
 OVERRIDES = {"train.start": "2023-02-01", "hybrid": None, "quantiles": None, "benchmarks": []}
+OVERRIDES |= {"refit.every_days": 3}
 
 
 def main(shared: Path) -> None:
