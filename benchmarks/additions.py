@@ -105,7 +105,6 @@ def main(data: str, saved: Path) -> None:
     rarely = measure(study | {"refit": {"every_days": 183, **year}}, saved)
     show("Fitted only every half year, on the year before", rarely, best, "")
     attempt("Daily refits", {"refit": {"step": 0.015, **MEMORY}})
-    attempt("The default `refit`: 90 days, halving every 20", {"refit": True})
 
 
 if __name__ == "__main__":
