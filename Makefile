@@ -13,7 +13,7 @@ demo: $(VENV)/.mosim
 
 test: dist
 	cargo test --quiet
-	MOSIM_WHEEL=$$(ls $(CURDIR)/dist/*.whl) $(BIN)/pytest -n auto --dist loadfile $(TESTS)
+	MOSIM_WHEEL=$$(ls $(CURDIR)/dist/*.whl) $(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder $(TESTS)
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check

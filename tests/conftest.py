@@ -12,6 +12,12 @@ settings.register_profile("thorough", max_examples=5000, **_steady)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 
+def pytest_collection_modifyitems(items):
+    # The slowest files go first, so that no worker is left alone with them at the end.
+    slow = ("test_installed.py", "test_look_ahead.py", "test_faults.py", "test_conformance.py")
+    items.sort(key=lambda item: item.path.name not in slow)
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("realdata") and not SHARED.is_dir():
         if os.environ.get("CI"):

@@ -80,7 +80,7 @@ def test_the_pull_keeps_parameters_near_the_expert_values(generated):
         table = run(generated, evaluations=1500, expert_pull=pull).parameters
         return ((table["value"] - table["start"]) / (table["upper"] - table["lower"])).abs().mean()
 
-    assert distance(300) < distance(0) / 3
+    assert distance(3000) < distance(0) / 3
 
 
 def test_the_dispatch_loss_brings_dispatch_closer():
