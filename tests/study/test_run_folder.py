@@ -1,4 +1,5 @@
 import json
+import os
 
 import numpy as np
 import pandas as pd
@@ -98,6 +99,14 @@ def test_a_mistake_exits_with_2_and_no_traceback(tmp_path):
         assert (done.returncode, done.stdout) == (2, "")
         assert "error: " in done.stderr
         assert "Traceback" not in done.stderr
+
+
+def test_a_name_that_the_terminal_cannot_show_is_spelt_out(tmp_path):
+    study = markets.write_study(tmp_path, name="Köln 電力")
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    done = markets.command("simulate", study, cwd=tmp_path, env=environment, encoding="cp1252")
+    assert done.returncode == 0
+    assert "Köln \\u96fb" in done.stdout
 
 
 def test_init_writes_a_study_that_runs_on_believable_synthetic_data(tmp_path):

@@ -1,5 +1,6 @@
 """The `mosim` command."""
 
+import io
 import logging
 import os
 import sys
@@ -56,6 +57,9 @@ class _Formatter(logging.Formatter):
 
 def main() -> None:
     """A user's mistake exits with 2 and a message. Set MOSIM_TRACEBACK=1 to see its origin."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal's encoding lacks is spelt out, not a reason to fail.
+        sys.stdout.reconfigure(errors="backslashreplace")
     handler = logging.StreamHandler()
     handler.setFormatter(_Formatter())
     logger = logging.getLogger("mosim")

@@ -65,7 +65,8 @@ def load_study(
             f"{document.origin}: a study is a set of `key: value` pairs, and this is not. "
             "`mosim init DIR` writes one to start from."
         )
-    data.setdefault("name", name)
+    if data.get("name") is None:
+        data["name"] = name
     _resolve_paths(data, folder)
     if isinstance(data.get("technologies"), str):
         data["technologies"] = {"preset": data["technologies"]}
