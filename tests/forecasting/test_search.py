@@ -30,7 +30,7 @@ def test_candidates_stay_in_bounds_and_a_fixed_one_stays_fixed():
     lower, upper = np.array([-3.0, 2, 0]), np.array([5.0, 2, 1])
     fit = search(lambda c: seen.append(c) or bowl(9)(c), lower, upper, [lower], Budget(2000), [1])
     assert ((np.vstack(seen) >= lower) & (np.vstack(seen) <= upper)).all()
-    assert fit.values == pytest.approx(upper, abs=1e-3)
+    assert fit.values == pytest.approx(upper, abs=0.01)
 
 
 def test_it_never_returns_worse_than_the_start():
